@@ -1,0 +1,1 @@
+"""The bundled adaptation methods, one module each."""

@@ -1,0 +1,1 @@
+"""BBN spectral mapping."""

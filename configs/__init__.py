@@ -1,0 +1,1 @@
+"""Bundled YAML: adapters, training recipes and experiments."""

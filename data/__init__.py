@@ -1,0 +1,1 @@
+"""The bundled model, dictionary and demo recordings. CREDITS.md names their sources."""

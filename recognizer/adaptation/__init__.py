@@ -1,0 +1,1 @@
+"""The adapter interface, enrollment and speaker files."""

@@ -1,0 +1,1 @@
+"""Reading recordings, resampling them and finding the speech in them."""

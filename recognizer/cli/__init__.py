@@ -1,0 +1,1 @@
+"""The isoword command: parse, call the library, print."""

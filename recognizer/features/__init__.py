@@ -1,0 +1,1 @@
+"""From samples to mel-cepstral feature vectors."""

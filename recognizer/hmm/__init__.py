@@ -1,0 +1,1 @@
+"""The acoustic model, its graphs and the kernels that search them."""
