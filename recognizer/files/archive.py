@@ -1,0 +1,281 @@
+"""The container of every stored file: a zip of `header.json` and one `.npy` for each array.
+
+It holds numbers and JSON only, never pickle, so opening a file cannot run code.
+"""
+
+import io
+import json
+import math
+import re
+import struct
+import threading
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from recognizer import limits
+from recognizer.errors import StoredFileError
+from recognizer.files.disk import PathLike, read_bytes, write_atomically
+
+__all__ = [
+    "Archive",
+    "archive_bytes",
+    "archive_kind",
+    "open_archive",
+    "save_archive",
+    "write_atomically",
+]
+
+FORMAT = "isoword"
+HEADER_MEMBER = "header.json"
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_NAME_OFFSET = 30  # where the first member's name lies in a zip
+_ZIP_FAULTS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    struct.error,
+    EOFError,
+    OverflowError,
+    RuntimeError,  # encrypted members, unknown zip features and JSON nested too deeply
+    ValueError,
+)
+# numpy's own reader evaluates this line as Python and trusts its shape, so it is matched here.
+_NPY_HEADER = re.compile(
+    rb"\{'descr': '([<>|][biufcUS]\d+)', 'fortran_order': False, 'shape': \(([\d, ]*)\), \} *\n"
+)
+
+
+@dataclass(frozen=True)
+class Archive:
+    """An opened file. `name` is what messages call it, and its arrays are read-only."""
+
+    name: str
+    kind: str
+    version: int
+    header: dict[str, Any]
+    arrays: Mapping[str, np.ndarray]
+
+    @contextmanager
+    def interpreting(self) -> Iterator[None]:
+        """Report content that is missing, or of the wrong type or shape, as damage to the file."""
+        try:
+            yield
+        except KeyError as problem:
+            raise _damaged(self.name, f"it lacks {problem}") from problem
+        except (ValueError, TypeError, IndexError, AttributeError, OverflowError) as problem:
+            raise _damaged(self.name, problem) from problem
+
+
+def save_archive(
+    path: PathLike,
+    kind: str,
+    version: int,
+    header: dict[str, Any],
+    arrays: Mapping[str, np.ndarray],
+    *,
+    compress: bool = False,
+) -> None:
+    """Write a stored file. If that fails, any older file at `path` is left whole."""
+    try:
+        data = archive_bytes(kind, version, header, arrays, compress=compress)
+    except StoredFileError as problem:
+        raise StoredFileError(f"{path}: {problem}") from None
+    write_atomically(path, data)
+
+
+def archive_bytes(
+    kind: str,
+    version: int,
+    header: dict[str, Any],
+    arrays: Mapping[str, np.ndarray],
+    *,
+    compress: bool = False,
+) -> bytes:
+    """The bytes of a stored file: always the same for the same content.
+
+    Whatever `open_archive` would refuse is refused here, while the old file still exists.
+    """
+    envelope = {"format": FORMAT, "kind": kind, "version": version, "header": header}
+    buffer = io.BytesIO()
+    try:
+        with zipfile.ZipFile(buffer, "w") as container:
+            text = json.dumps(envelope, allow_nan=False, default=_plain_number)
+            _add_member(container, HEADER_MEMBER, text.encode(), compress)
+            for key in sorted(arrays):
+                _add_member(container, f"{key}.npy", _encode_array(key, arrays[key]), compress)
+            unpacked = sum(member.file_size for member in container.infolist())
+    except ValueError as problem:
+        raise StoredFileError(f"the {kind} cannot be saved: {problem}") from None
+    if (
+        buffer.tell() > limits.MAX_STORED_BYTES
+        or unpacked > limits.MAX_UNPACKED_BYTES
+        or len(text) > limits.MAX_HEADER_BYTES
+    ):
+        raise StoredFileError(f"the {kind} cannot be saved: it is past the limits on file size")
+    return buffer.getvalue()
+
+
+def open_archive(source: PathLike | bytes, kind: str, newest_version: int) -> Archive:
+    """Open a stored file of the given kind. Each array is decoded when it is first asked for."""
+    archive = _open(source, f"the {kind} data" if isinstance(source, bytes) else str(source), kind)
+    if archive.kind != kind:
+        raise StoredFileError(f"{archive.name}: is a {archive.kind} file, not a {kind} file")
+    if archive.version > newest_version:
+        raise StoredFileError(
+            f"{archive.name}: was made by a newer isoword (format {archive.version}, and this one "
+            f"reads up to {newest_version}); upgrade isoword to open it"
+        )
+    return archive
+
+
+def archive_kind(path: PathLike) -> str:
+    """What a stored file holds: "model", "speaker", "speaker space" and so on."""
+    return _open(path, str(path), None).kind
+
+
+def _open(source: PathLike | bytes, name: str, expected_kind: str | None) -> Archive:
+    if isinstance(source, bytes):
+        data = source
+    else:
+        data = read_bytes(source, limit=limits.MAX_STORED_BYTES, error=StoredFileError)
+    if not data:
+        raise StoredFileError(f"{name}: the file is empty")
+    described = f"{expected_kind} file" if expected_kind else "file"
+    foreign = StoredFileError(f"{name}: not an isoword {described}")
+    # Our header comes first, so even a truncated file can be told from another program's.
+    if not (
+        data.startswith(_ZIP_SIGNATURE) and data.startswith(HEADER_MEMBER.encode(), _NAME_OFFSET)
+    ):
+        raise foreign
+    try:
+        container = zipfile.ZipFile(io.BytesIO(data))
+        _check_unpacked_size(container, name)
+        envelope = json.loads(
+            _read_member(container, HEADER_MEMBER), parse_float=_finite, parse_constant=_finite
+        )
+    except (*_ZIP_FAULTS, KeyError):
+        raise _damaged(name, "it is cut short or corrupted") from None
+    if not isinstance(envelope, dict) or envelope.get("format") != FORMAT:
+        raise foreign
+    match envelope:
+        case {"kind": str(kind), "version": int(version), "header": dict(header)}:
+            if kind.isprintable():
+                return Archive(name, kind, version, header, _LazyArrays(container, name))
+    raise _damaged(name, "its header is incomplete")
+
+
+def _check_unpacked_size(container: zipfile.ZipFile, name: str) -> None:
+    total = sum(member.file_size for member in container.infolist())
+    for what, size, limit in (
+        ("it", total, limits.MAX_UNPACKED_BYTES),
+        ("its header", container.getinfo(HEADER_MEMBER).file_size, limits.MAX_HEADER_BYTES),
+    ):
+        if size > limit:
+            raise StoredFileError(
+                f"{name}: {what} unpacks to more than the limit of {limits.in_megabytes(limit)}"
+            )
+
+
+class _LazyArrays(Mapping[str, np.ndarray]):
+    """The arrays of a zip held in memory, each checked and decoded on first use."""
+
+    def __init__(self, container: zipfile.ZipFile, name: str) -> None:
+        self._container = container
+        self._name = name
+        self._lock = threading.Lock()
+        self._decoded: dict[str, np.ndarray | None] = dict.fromkeys(
+            member.removesuffix(".npy")
+            for member in container.namelist()
+            if member.endswith(".npy")
+        )
+
+    def __getitem__(self, key: str) -> np.ndarray:
+        with self._lock:
+            array = self._decoded[key]
+            if array is None:
+                try:
+                    array = _decode_array(_read_member(self._container, f"{key}.npy"))
+                except (*_ZIP_FAULTS, TypeError) as problem:
+                    raise _damaged(self._name, f"array {key!r}: {problem}") from None
+                self._decoded[key] = array
+            return array
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._decoded
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._decoded)
+
+    def __len__(self) -> int:
+        return len(self._decoded)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)  # a lock cannot be sent to a worker process
+
+
+def _add_member(container: zipfile.ZipFile, name: str, data: bytes, compress: bool) -> None:
+    member = zipfile.ZipInfo(name)  # dated 1980, so that the bytes do not depend on the clock
+    member.create_system = 3
+    member.external_attr = 0o644 << 16
+    container.writestr(member, data, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
+
+
+def _read_member(container: zipfile.ZipFile, name: str) -> bytes:
+    member = container.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("unknown compression")
+    with container.open(member) as file:
+        # Never unpack more than the declared size. The extra byte reaches the end and its CRC.
+        return file.read(member.file_size + 1)
+
+
+def _encode_array(key: str, values: np.ndarray) -> bytes:
+    array = np.asarray(values, order="C")
+    if array.dtype.kind not in "biufcUS":
+        raise ValueError(f"array {key!r} holds neither numbers nor text")
+    if not _is_finite(array):
+        raise ValueError(f"array {key!r} holds NaN or infinity")
+    buffer = io.BytesIO()
+    np.lib.format.write_array(buffer, array, version=(1, 0), allow_pickle=False)
+    return buffer.getvalue()
+
+
+def _decode_array(data: bytes) -> np.ndarray:
+    start = 10 + int.from_bytes(data[8:10], "little")
+    match = _NPY_HEADER.fullmatch(data, 10, start)
+    if not data.startswith(b"\x93NUMPY\x01\x00") or match is None:
+        raise ValueError("not a plain array")
+    dtype = np.dtype(match[1].decode())
+    shape = tuple(int(length) for length in match[2].replace(b",", b" ").split())
+    if math.prod(shape) * dtype.itemsize != len(data) - start:
+        raise ValueError("its shape does not match its size")
+    array = np.frombuffer(data, dtype, offset=start).reshape(shape)
+    if not _is_finite(array):
+        raise ValueError("it holds NaN or infinity")
+    return array
+
+
+def _is_finite(array: np.ndarray) -> bool:
+    return array.dtype.kind not in "fc" or bool(np.isfinite(array).all())
+
+
+def _finite(text: str) -> float:
+    number = float(text)
+    if not math.isfinite(number):
+        raise ValueError("not a finite number")
+    return number
+
+
+def _plain_number(value: object) -> object:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise TypeError(f"a header cannot hold a {type(value).__name__}")
+
+
+def _damaged(name: str, cause: object) -> StoredFileError:
+    return StoredFileError(f"{name}: the file is damaged ({' '.join(str(cause).split())[:200]})")

@@ -1,0 +1,66 @@
+"""Reading and writing whole files, with one clear line for each way in which that fails."""
+
+import contextlib
+import os
+import stat
+from pathlib import Path
+
+from recognizer.errors import IsowordError, StoredFileError
+from recognizer.limits import in_megabytes
+
+PathLike = str | os.PathLike[str]
+
+
+def explain(problem: OSError | ValueError) -> str:
+    """Why the system refused a file, in a few words. A null in a path raises ValueError."""
+    if isinstance(problem, FileNotFoundError):
+        return "no such file"
+    if isinstance(problem, IsADirectoryError):
+        return "is a folder, not a file"
+    if isinstance(problem, OSError):
+        return (problem.strerror or str(problem)).lower()
+    return "not a possible file name"
+
+
+def read_bytes(path: PathLike, *, limit: int, error: type[IsowordError]) -> bytes:
+    """The content of a file or pipe. Raises `error` if it is unreadable or over `limit` bytes."""
+    try:
+        with Path(path).open("rb") as file:
+            status = os.fstat(file.fileno())
+            if not stat.S_ISREG(status.st_mode):
+                data = file.read(limit + 1)  # a pipe does not tell its size
+            else:
+                data = file.read() if status.st_size <= limit else b""
+    except (OSError, ValueError) as problem:
+        raise error(f"{path}: {explain(problem)}") from None
+    if max(status.st_size, len(data)) > limit:
+        raise error(f"{path}: larger than the limit of {in_megabytes(limit)}")
+    return data
+
+
+def write_atomically(path: PathLike, data: bytes) -> None:
+    """Write a file so that a kill or a full disk leaves either the old one or the new one."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            Path(path).write_bytes(data)  # renaming over a pipe or a device would destroy it
+        else:
+            _replace(Path(os.path.realpath(path)), data)  # a link keeps pointing at the file
+    except (OSError, ValueError) as problem:
+        raise StoredFileError(f"{path}: cannot be saved: {explain(problem)}") from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    if not target.parent.exists():
+        target.parent.mkdir(parents=True, exist_ok=True)
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            # A private file stays private, where the file system has permissions at all.
+            with contextlib.suppress(OSError):
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)

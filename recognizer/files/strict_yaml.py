@@ -1,0 +1,82 @@
+"""YAML without PyYAML's surprises.
+
+PyYAML only parses; the values are built here. So `yes`, `no`, `on` and `off` stay words, `1e-3` is
+a number, `010` is ten, a key given twice is an error, and no tag can build an object.
+"""
+
+import re
+from typing import Any
+
+import yaml
+
+from recognizer.errors import ConfigError
+from recognizer.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
+
+_INTEGER = re.compile(r"[-+]?[0-9][0-9_]{0,99}(?<!_)")
+_REAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_MERGE_KEY = "<<"
+
+
+def load_yaml(text: str, *, name: str) -> Any:
+    """The lists, dicts, numbers and text that a YAML document holds."""
+    try:
+        root = yaml.compose(text, Loader=yaml.BaseLoader)
+    except yaml.MarkedYAMLError as problem:
+        line = f", line {problem.problem_mark.line + 1}" if problem.problem_mark else ""
+        cause = " ".join(f"{problem.context or ''} {problem.problem}".split())
+        hint = "; indent with spaces, not tabs" if "'\\t'" in cause else ""
+        raise ConfigError(f"{name}{line}: not valid YAML ({cause}){hint}") from None
+    except (yaml.YAMLError, ValueError, OverflowError):
+        raise ConfigError(f"{name}: not valid YAML (it holds an illegal character)") from None
+    except RecursionError:
+        raise ConfigError(f"{name}: nested more than {MAX_YAML_DEPTH} levels deep") from None
+    return None if root is None else _Builder(name).build(root, depth=0)
+
+
+class _Builder:
+    """Turns nodes into values, counting them, since a few aliases can stand for billions."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.values = 0
+
+    def build(self, node: yaml.Node, depth: int) -> Any:
+        self.values += 1
+        if self.values > MAX_YAML_VALUES:
+            raise ConfigError(f"{self.name}: expands to more than {MAX_YAML_VALUES:,} values")
+        if depth > MAX_YAML_DEPTH:
+            raise ConfigError(f"{self.name}: nested more than {MAX_YAML_DEPTH} levels deep")
+        if node.tag not in ("tag:yaml.org,2002:" + plain for plain in ("str", "seq", "map")):
+            raise self._refusal(node, f"the tag {node.tag!r} is not supported")
+        if isinstance(node, yaml.ScalarNode):
+            return node.value if node.style else _unquoted(node.value)
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item, depth + 1) for item in node.value]
+        return self._mapping(node, depth)
+
+    def _mapping(self, node: yaml.Node, depth: int) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise self._refusal(key, "a key must be plain text")
+            if key.value in mapping:
+                raise self._refusal(key, f"the key {key.value!r} is given twice")
+            mapping[key.value] = self.build(value, depth + 1)
+        inherited = mapping.pop(_MERGE_KEY, [])
+        for parent in inherited if isinstance(inherited, list) else [inherited]:
+            if not isinstance(parent, dict):
+                raise self._refusal(node, f"{_MERGE_KEY} must refer to a group of settings")
+            mapping = parent | mapping
+        return mapping
+
+    def _refusal(self, node: yaml.Node, cause: str) -> ConfigError:
+        return ConfigError(f"{self.name}, line {node.start_mark.line + 1}: {cause}")
+
+
+def _unquoted(text: str) -> Any:
+    if _INTEGER.fullmatch(text):
+        return int(text.replace("_", ""))
+    if _REAL.fullmatch(text):
+        return float(text)
+    return _CONSTANTS.get(text.lower(), text)

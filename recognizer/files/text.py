@@ -1,0 +1,81 @@
+"""Text files as people save them. Every reader of text decodes it here."""
+
+import codecs
+import re
+
+from recognizer.errors import IsowordError, TextFileError
+from recognizer.files.disk import PathLike, read_bytes
+from recognizer.limits import MAX_TEXT_BYTES
+
+_BYTE_ORDER_MARKS = (  # UTF-32 comes first, as its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_LINE_END = re.compile("\r+\n|[\r\x0b\x0c\x85\u2028\u2029]")
+# Western words have an accent here and there. Greek, Cyrillic or Arabic read as Windows-1252
+# come out as nothing but accents.
+_RUN_OF_ACCENTS = re.compile("[\xc0-\xff]{4}")
+
+
+def read_text(
+    path: PathLike, *, limit: int = MAX_TEXT_BYTES, error: type[IsowordError] = TextFileError
+) -> str:
+    """A file's text, with "\\n" ending its lines. Raises `error` if it cannot be read."""
+    return decode_text(read_bytes(path, limit=limit, error=error), name=str(path), error=error)
+
+
+def read_lines(path: PathLike) -> list[str]:
+    """A file's lines without their ends. Blank ones are kept, so that messages can count lines."""
+    return read_text(path).split("\n")
+
+
+def decode_text(data: bytes, *, name: str, error: type[IsowordError] = TextFileError) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with any system's line ends."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
+        raise error(f"{name}: is a spreadsheet, document or archive; save it as plain text or CSV")
+    text = _decode(data)
+    if text is None:
+        raise error(f"{name}: not text in a known encoding; save it as UTF-8")
+    # Joined files keep a mark in the middle, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if _CONTROL_CHARACTER.search(text):
+        raise error(f"{name}: not a text file")
+    return _LINE_END.sub("\n", text)
+
+
+def _decode(data: bytes) -> str | None:
+    declared = _declared_encoding(data)
+    try:
+        return data.decode(declared or "utf-8")
+    except UnicodeDecodeError:
+        if declared:
+            return None
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        return None
+    partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
+    return None if partly_utf8 or _RUN_OF_ACCENTS.search(text) else text
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows by the zero half of each ASCII character.
+    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > 8 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def unquote(cell: str) -> str:
+    """A cell without the spaces and the quotes that a spreadsheet may have put around it."""
+    cell = cell.strip()
+    if len(cell) >= 2 and cell[0] == cell[-1] == '"' and '"' not in cell[1:-1].replace('""', ""):
+        return cell[1:-1].replace('""', '"').strip()
+    return cell
