@@ -1,0 +1,172 @@
+"""The mel-cepstral front end.
+
+Cepstra are taken in two bands: the telephone band, and what lies above it. A feature vector is
+
+    [lower statics, deltas, accelerations | upper statics, deltas, accelerations]
+
+Nothing in the first part depends on the upper band, so narrowband audio is scored exactly by
+leaving the second part out.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recognizer.audio.clip import Audio
+from recognizer.audio.resampling import resample
+from recognizer.features.cepstra import dct_matrix, deltas
+from recognizer.features.normalisation import normalised_log_mel
+from recognizer.features.spectrum import power_spectrum
+from recognizer.files.settings import require
+
+# Below this share of the power just under the band edge, the upper band is taken to be empty.
+_EMPTY_UPPER_BAND = 1e-3
+
+
+@dataclass(frozen=True)
+class FrontEndSettings:
+    rate: int = 16000
+    window_ms: float = 25.0
+    hop_ms: float = 10.0
+    preemphasis: float = 0.97
+    band_hz: tuple[float, float] = (60.0, 3900.0)
+    filters: int = 24
+    cepstra: int = 13
+    energy: bool = True  # false starts the cepstra at c1
+    upper_band_hz: tuple[float, float] = (3600.0, 7600.0)
+    upper_filters: int = 6
+    upper_cepstra: int = 3  # 0 gives an ordinary one-band front end
+    floor_db: float = 55.0  # how far under the loudest frame the spectrum is floored
+    mean_share: float = 0.0  # how much of the clip's mean spectrum is removed
+
+    def __post_init__(self) -> None:
+        require(4000 <= self.rate <= 96000, "rate must be from 4000 to 96000")
+        require(1 <= self.hop_ms <= self.window_ms <= 100, "need 1 <= hop_ms <= window_ms <= 100")
+        require(0 <= self.preemphasis <= 1, "preemphasis must be from 0 to 1")
+        require(
+            1 <= self.cepstra <= self.filters - (not self.energy) and self.filters <= 128,
+            "cepstra must be from 1 to the number of filters, which is at most 128",
+        )
+        require(
+            0 <= self.upper_cepstra <= self.upper_filters <= 128,
+            "upper_cepstra must be from 0 to upper_filters, which is at most 128",
+        )
+        for (low, high), _ in self.bands:
+            require(0 <= low < high <= self.rate / 2, "a band must lie under half the rate")
+        require(0 < self.floor_db <= 150, "floor_db must be above 0 and at most 150")
+        require(0 <= self.mean_share <= 1, "mean_share must be from 0 to 1")
+
+    @property
+    def bands(self) -> list[tuple[tuple[float, float], int]]:
+        """The edges and the filter count of each band in use."""
+        lower, upper = (self.band_hz, self.filters), (self.upper_band_hz, self.upper_filters)
+        return [lower, upper] if self.upper_cepstra else [lower]
+
+    @property
+    def window(self) -> int:
+        return round(self.rate * self.window_ms / 1000)
+
+    @property
+    def hop(self) -> int:
+        return round(self.rate * self.hop_ms / 1000)
+
+    @property
+    def fft_size(self) -> int:
+        return 1 << (self.window - 1).bit_length()
+
+
+def design_mel_bank(settings: FrontEndSettings) -> np.ndarray:
+    """Mel filters (filters, bins), with the pre-emphasis filter's power response folded in."""
+    import librosa  # slow to import, so the model stores the result
+
+    bank = np.vstack(
+        [
+            librosa.filters.mel(
+                sr=settings.rate,
+                n_fft=settings.fft_size,
+                n_mels=filters,
+                fmin=low,
+                fmax=high,
+                htk=True,
+                norm=None,
+            )
+            for (low, high), filters in settings.bands
+        ]
+    )
+    angles = np.linspace(0, np.pi, bank.shape[1])
+    emphasis = np.abs(1 - settings.preemphasis * np.exp(-1j * angles)) ** 2
+    return (bank * emphasis).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class FrontEnd:
+    settings: FrontEndSettings
+    mel_bank: np.ndarray  # (filters, bins)
+
+    @classmethod
+    def design(cls, settings: FrontEndSettings) -> "FrontEnd":
+        return cls(settings, design_mel_bank(settings))
+
+    @property
+    def narrow_dimensions(self) -> int:
+        return 3 * self.settings.cepstra
+
+    @property
+    def dimensions(self) -> int:
+        return 3 * (self.settings.cepstra + self.settings.upper_cepstra)
+
+    @property
+    def frame_seconds(self) -> float:
+        return self.settings.hop / self.settings.rate
+
+    @cached_property
+    def dct(self) -> np.ndarray:
+        """From log-mel to statics (cepstra, filters). The rows are orthonormal."""
+        s = self.settings
+        dct = np.zeros((s.cepstra + s.upper_cepstra, len(self.mel_bank)), np.float32)
+        dct[: s.cepstra, : s.filters] = dct_matrix(s.filters)[int(not s.energy) :][: s.cepstra]
+        if s.upper_cepstra:
+            dct[s.cepstra :, s.filters :] = dct_matrix(s.upper_filters)[: s.upper_cepstra]
+        return dct
+
+    @cached_property
+    def streams(self) -> np.ndarray:
+        """Where the statics, deltas and accelerations stand in a feature vector (3, cepstra)."""
+        positions = np.arange(self.dimensions)
+        lower, upper = np.split(positions, [self.narrow_dimensions])
+        return np.hstack([lower.reshape(3, -1), upper.reshape(3, -1)])
+
+    def power_spectrum(self, audio: Audio) -> np.ndarray:
+        """(frames, bins), at the front end's own rate."""
+        s = self.settings
+        return power_spectrum(resample(audio, s.rate).samples, s.window, s.hop, s.fft_size)
+
+    def features_of_mel(self, mel_power: np.ndarray) -> np.ndarray:
+        """Feature vectors (frames, dimensions) from mel power (frames, filters)."""
+        s = self.settings
+        statics = normalised_log_mel(mel_power, s.filters, s.floor_db, s.mean_share) @ self.dct.T
+        velocity = deltas(statics)
+        features = np.empty((len(statics), self.dimensions), np.float32)
+        features[:, self.streams.ravel()] = np.hstack([statics, velocity, deltas(velocity)])
+        return features
+
+    def features(self, audio: Audio) -> np.ndarray:
+        """Feature vectors (frames, dimensions), whatever the audio's bandwidth."""
+        return self.features_of_mel(self.power_spectrum(audio) @ self.mel_bank.T)
+
+    def analyse(self, audio: Audio) -> tuple[np.ndarray, bool]:
+        """The feature vectors, and whether only their narrowband part can be trusted."""
+        mel_power = self.power_spectrum(audio) @ self.mel_bank.T
+        return self.features_of_mel(mel_power), self._is_narrowband(mel_power, audio.rate)
+
+    def _is_narrowband(self, mel_power: np.ndarray, rate: int) -> bool:
+        s = self.settings
+        if not s.upper_cepstra:
+            return False
+        if rate < 2 * s.upper_band_hz[1]:
+            return True
+        # Upsampled telephone speech: the header says wideband, but the top filters hold nothing.
+        peaks = mel_power.max(axis=0)
+        top = peaks[s.filters + s.upper_filters // 2 :]
+        return bool(top.max() < _EMPTY_UPPER_BAND * peaks[s.filters * 3 // 4 : s.filters].max())

@@ -1,0 +1,123 @@
+"""Diagonal Gaussian mixtures, one for each tied state."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from recognizer.hmm.mixture_kernels import sum_components
+
+# From observations (frames, dimensions) to float32 log likelihoods (states, frames).
+Scorer = Callable[[np.ndarray], np.ndarray]
+
+_FRAMES_AT_ONCE = 128  # keeps the component scores in the processor's cache
+
+
+class Densities(Protocol):
+    """Anything that can score tied states: Gaussian mixtures, or discrete densities."""
+
+    def scorer(self, states: np.ndarray, dimensions: int) -> Scorer:
+        """A scorer for these states, given only the first `dimensions` of each observation."""
+        ...
+
+
+def moments_of(observations: np.ndarray) -> np.ndarray:
+    """[1, x, x squared] for each frame (frames, 1 + 2 * dimensions).
+
+    A Gaussian's log density is linear in these, and its statistics are their sums.
+    """
+    frames, dimensions = observations.shape
+    moments = np.ones((frames, 1 + 2 * dimensions), np.float32)
+    moments[:, 1 : 1 + dimensions] = observations
+    np.square(observations, out=moments[:, 1 + dimensions :])
+    return moments
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussians:
+    bounds: np.ndarray  # (states + 1,): state s owns Gaussians bounds[s] to bounds[s + 1]
+    weights: np.ndarray  # (gaussians,), summing to 1 in each state
+    means: np.ndarray  # (gaussians, dimensions)
+    variances: np.ndarray  # (gaussians, dimensions)
+
+    @classmethod
+    def single(cls, means: np.ndarray, variances: np.ndarray) -> "Gaussians":
+        """One Gaussian for each state."""
+        return cls(np.arange(len(means) + 1), np.ones(len(means)), means, variances)
+
+    @property
+    def state_count(self) -> int:
+        return len(self.bounds) - 1
+
+    @property
+    def dimensions(self) -> int:
+        return self.means.shape[1]
+
+    @cached_property
+    def states(self) -> np.ndarray:
+        """The tied state of each Gaussian (gaussians,)."""
+        return np.repeat(np.arange(self.state_count), np.diff(self.bounds))
+
+    @cached_property
+    def table(self) -> np.ndarray:
+        """(gaussians, 1 + 2 * dimensions). Times `moments_of(x)`, log(weight * density)."""
+        return _table(self.weights, self.means, self.variances)
+
+    def sum_by_state(self, values: np.ndarray) -> np.ndarray:
+        """(gaussians, ...) to (states, ...)."""
+        return np.add.reduceat(values, self.bounds[:-1], axis=0)
+
+    def collapsed(self) -> "Gaussians":
+        """Each mixture as the one Gaussian with its mean and variance."""
+        weights = self.weights[:, None]
+        means = self.sum_by_state(weights * self.means)
+        spread = self.variances + np.square(self.means - means[self.states])
+        return Gaussians.single(means, self.sum_by_state(weights * spread))
+
+    def leading(self, dimensions: int) -> "Gaussians":
+        """The marginal densities of the first dimensions."""
+        return replace(
+            self, means=self.means[:, :dimensions], variances=self.variances[:, :dimensions]
+        )
+
+    def members(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The Gaussians of these states, and the bounds of each state among them."""
+        firsts = self.bounds[states]
+        sizes = self.bounds[states + 1] - firsts
+        bounds = np.concatenate([[0], np.cumsum(sizes)])
+        return np.repeat(firsts - bounds[:-1], sizes) + np.arange(bounds[-1]), bounds
+
+    def scorer(self, states: np.ndarray, dimensions: int) -> Scorer:
+        members, bounds = self.members(states)
+        if dimensions == self.dimensions:
+            return MixtureScorer(self.table[members], bounds)
+        means, variances = self.means[members, :dimensions], self.variances[members, :dimensions]
+        return MixtureScorer(_table(self.weights[members], means, variances), bounds)
+
+
+def _table(weights: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    scaled = means / variances
+    constant = np.log(weights) - 0.5 * (np.log(2 * np.pi * variances) + means * scaled).sum(axis=1)
+    return np.hstack([constant[:, None], scaled, -0.5 / variances], dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureScorer:
+    """Scores a set of mixtures by one float32 matrix product."""
+
+    table: np.ndarray  # (gaussians, 1 + 2 * dimensions)
+    bounds: np.ndarray  # (states + 1,)
+
+    def __call__(self, observations: np.ndarray) -> np.ndarray:
+        moments = moments_of(observations)
+        if len(moments) <= _FRAMES_AT_ONCE:
+            return self._score(moments)
+        starts = range(0, len(moments), _FRAMES_AT_ONCE)
+        return np.hstack([self._score(moments[t : t + _FRAMES_AT_ONCE]) for t in starts])
+
+    def _score(self, moments: np.ndarray) -> np.ndarray:
+        peaks, sums = np.empty((2, len(self.bounds) - 1, len(moments)), np.float32)
+        sum_components(self.table @ moments.T, self.bounds, peaks, sums)
+        return peaks + np.log(sums, out=sums)

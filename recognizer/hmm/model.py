@@ -1,0 +1,95 @@
+"""The acoustic model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from recognizer.features.front_end import FrontEnd
+from recognizer.hmm.contexts import SILENCE, contexts_of
+from recognizer.hmm.gaussians import Densities, Gaussians
+from recognizer.hmm.speaker_space import SpeakerSpace
+from recognizer.hmm.tree import TyingTree
+from recognizer.lexicon.lexicon import Lexicon
+
+# From observations (frames, dimensions) to observations of the same shape.
+FeatureMap = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class AcousticModel:
+    """Tree-tied triphones with Gaussian mixtures. Adapting returns a new model.
+
+    *Features* are the front end's cepstra. *Observations* are what the densities score: the
+    features after the square `decorrelation` matrix and any of a speaker's `feature_maps`.
+    """
+
+    front_end: FrontEnd
+    lexicon: Lexicon
+    phones: tuple[str, ...]  # silence first
+    tree: TyingTree
+    gaussians: Gaussians
+    self_loops: np.ndarray  # (states,): the probability of staying in each state
+    occupancy: np.ndarray  # (states,): frames of training speech in each state
+    decorrelation: np.ndarray  # (dimensions, dimensions); no narrowband row reads the upper band
+    speaker_space: SpeakerSpace | None = None
+    merged_space: SpeakerSpace | None = None
+    calibration: Mapping[str, list[float]] = field(default_factory=dict)
+    fingerprint: str = ""  # identifies the stored model that this one is, or was adapted from
+    name: str = "the model"
+    feature_maps: tuple[FeatureMap, ...] = ()
+    other_densities: Densities | None = None  # scored in place of the Gaussians
+
+    @property
+    def dimensions(self) -> int:
+        return self.gaussians.dimensions
+
+    @property
+    def densities(self) -> Densities:
+        return self.other_densities or self.gaussians
+
+    @property
+    def is_speech(self) -> np.ndarray:
+        """Which Gaussians do not belong to silence (gaussians,)."""
+        return self.gaussians.states != SILENCE
+
+    @property
+    def streams(self) -> np.ndarray:
+        """Where the statics, deltas and accelerations stand among the features (3, cepstra)."""
+        return self.front_end.streams[:, : self.dimensions // 3]
+
+    @cached_property
+    def log_transitions(self) -> np.ndarray:
+        """The log probabilities of staying in and of leaving each state (2, states)."""
+        return np.log([self.self_loops, 1 - self.self_loops], dtype=np.float64)
+
+    @cached_property
+    def _phone_numbers(self) -> dict[str, int]:
+        return {phone: number for number, phone in enumerate(self.phones)}
+
+    def contexts(self, pronunciation: tuple[str, ...]) -> np.ndarray:
+        """(phones, 5), for a word spoken between silences."""
+        return contexts_of(pronunciation, self._phone_numbers)
+
+    def observe(self, features: np.ndarray) -> np.ndarray:
+        """Observations (frames, dimensions) from features (frames, at least as many)."""
+        observations = features[:, : self.dimensions] @ self.decorrelation.T
+        for feature_map in self.feature_maps:
+            observations = feature_map(observations)
+        return observations.astype(np.float32, copy=False)
+
+    def with_means(self, means: np.ndarray) -> "AcousticModel":
+        return replace(self, gaussians=replace(self.gaussians, means=means))
+
+    @cached_property
+    def narrowband(self) -> "AcousticModel":
+        """The exact model of the telephone band alone."""
+        size = self.front_end.narrow_dimensions
+        if size == self.dimensions:
+            return self
+        return replace(
+            self,
+            gaussians=self.gaussians.leading(size),
+            decorrelation=self.decorrelation[:size, :size],
+        )

@@ -1,0 +1,80 @@
+"""What Baum-Welch counts. Statistics are plain sums, so those of separate shards add up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recognizer.hmm.gaussians import Gaussians, moments_of
+from recognizer.hmm.mixture_kernels import add_moments, share_among_components
+
+_NEGLIGIBLE_OCCUPANCY = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Posteriors:
+    """Which Gaussian made which frame, as a sparse list. Each array is (entries,)."""
+
+    frames: np.ndarray
+    gaussians: np.ndarray
+    weights: np.ndarray
+
+    @classmethod
+    def of_states(
+        cls,
+        gaussians: Gaussians,
+        observations: np.ndarray,
+        states: np.ndarray,
+        occupancy: np.ndarray,
+        threshold: float = _NEGLIGIBLE_OCCUPANCY,
+    ) -> "Posteriors":
+        """Share occupancy (frames, n) of the states (n,) among their mixtures' components."""
+        frames, columns = np.divmod(np.flatnonzero(occupancy > threshold), occupancy.shape[1])
+        weights = occupancy[frames, columns].astype(np.float64)
+        moments = moments_of(observations)
+        return cls(
+            *share_among_components(
+                gaussians.table, gaussians.bounds, moments, frames, states[columns], weights
+            )
+        )
+
+
+@dataclass(eq=False)
+class Statistics:
+    sums: np.ndarray  # (gaussians, 1 + 2 * dimensions): weighted sums of [1, x, x squared]
+    stays: np.ndarray  # (states,): how often each state was followed by itself
+    log_likelihood: float = 0.0
+
+    @classmethod
+    def zeros(cls, gaussians: Gaussians) -> "Statistics":
+        shape = (len(gaussians.means), 1 + 2 * gaussians.dimensions)
+        return cls(np.zeros(shape), np.zeros(gaussians.state_count))
+
+    @property
+    def occupancy(self) -> np.ndarray:
+        """Frames given to each Gaussian (gaussians,)."""
+        return self.sums[:, 0]
+
+    @property
+    def first(self) -> np.ndarray:
+        """The weighted sum of observations (gaussians, dimensions)."""
+        return np.hsplit(self.sums[:, 1:], 2)[0]
+
+    @property
+    def second(self) -> np.ndarray:
+        """The weighted sum of squared observations (gaussians, dimensions)."""
+        return np.hsplit(self.sums[:, 1:], 2)[1]
+
+    @property
+    def frames(self) -> float:
+        return float(self.occupancy.sum())
+
+    def add(self, observations: np.ndarray, posteriors: Posteriors, weight: float = 1.0) -> None:
+        moments, weights = moments_of(observations), weight * posteriors.weights
+        add_moments(self.sums, moments, posteriors.frames, posteriors.gaussians, weights)
+
+    def __add__(self, other: "Statistics") -> "Statistics":
+        return Statistics(
+            self.sums + other.sums,
+            self.stays + other.stays,
+            self.log_likelihood + other.log_likelihood,
+        )

@@ -1,0 +1,89 @@
+"""Transcribed recordings, pronounced and dealt into shards."""
+
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+
+from recognizer import limits
+from recognizer.audio.clip import Audio
+from recognizer.audio.reading import read_audio
+from recognizer.errors import AudioError, WordError
+from recognizer.files.manifest import Recording
+from recognizer.lexicon.lexicon import Lexicon, Word, fold
+from recognizer.lexicon.phones import WORD_BREAK, split_mark
+
+_WORDS_IN_A_SHARD = 800
+_WORDS_OF_SILENCE = 2  # what the silence around a clip costs, counted as words
+
+
+@dataclass(frozen=True, slots=True)
+class Utterance:
+    path: Path
+    speaker: str
+    words: tuple[Word, ...]
+    repeats: int  # how many recordings of the corpus have this transcript
+
+    @property
+    def seed(self) -> int:
+        """Depends on this recording alone, wherever the corpus lies and whoever processes it."""
+        return zlib.crc32(f"{self.speaker}/{self.path.name}".encode(errors="replace"))
+
+    def read(self) -> Audio:
+        audio = read_audio(self.path)
+        if audio.seconds > limits.MAX_TRAINING_SECONDS:
+            raise AudioError(
+                f"{self.path}: longer than the {limits.MAX_TRAINING_SECONDS} s that training "
+                "takes; cut it into sentences"
+            )
+        return audio
+
+
+def pronounce_corpus(
+    recordings: Sequence[Recording], lexicon: Lexicon, *, guess: bool
+) -> tuple[list[Utterance], dict[str, str]]:
+    """The utterances in speaker order, and a message for each path that has an unknown word."""
+
+    @cache
+    def pronounce(token: str) -> Word:
+        return lexicon.pronounce(token, guess=guess)
+
+    repeats = Counter(fold(recording.text) for recording in recordings)
+    utterances, skipped = [], {}
+    for recording in sorted(recordings, key=lambda recording: recording.speaker):
+        text, path = fold(recording.text), recording.path.absolute()
+        tokens = [text] if text in lexicon.entries else text.split()
+        try:
+            words = tuple(pronounce(token) for token in tokens if any(map(str.isalnum, token)))
+            if not words:
+                raise WordError("its transcript has no words")
+            utterances.append(Utterance(path, recording.speaker, words, repeats[text]))
+        except WordError as problem:
+            skipped[str(path)] = f"{recording.path}: {problem}"
+    return utterances, skipped
+
+
+def phones_in(utterances: Iterable[Utterance]) -> list[str]:
+    words = {word for utterance in utterances for word in utterance.words}
+    tokens = {token for word in words for phones in word.pronunciations for token in phones}
+    return sorted({split_mark(token)[0] for token in tokens - {WORD_BREAK}})
+
+
+def by_speaker(utterances: Iterable[Utterance]) -> dict[str, list[Utterance]]:
+    return {name: list(group) for name, group in groupby(utterances, lambda each: each.speaker)}
+
+
+def deal_into_shards(utterances: Iterable[Utterance]) -> list[list[Utterance]]:
+    """Runs of a few minutes of speech each: all that a worker ever holds at once."""
+    shards: list[list[Utterance]] = []
+    room = 0
+    for utterance in utterances:
+        if room <= 0:
+            shards.append([])
+            room = _WORDS_IN_A_SHARD
+        shards[-1].append(utterance)
+        room -= len(utterance.words) + _WORDS_OF_SILENCE
+    return shards

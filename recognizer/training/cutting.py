@@ -1,0 +1,177 @@
+"""Cutting sentences into pieces about as long as a single word.
+
+Each piece is normalised, and disturbed, as a clip of its own, so the model learns from what it
+will be given. Its phones keep their true neighbours, so the tree can tell a word's edge at a pause
+from one in running speech.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+
+from recognizer.audio.clip import Audio
+from recognizer.audio.resampling import resample
+from recognizer.errors import AudioError
+from recognizer.features.spectrum import power_spectrum
+from recognizer.files.settings import require
+from recognizer.hmm.alignment import best_path
+from recognizer.hmm.contexts import (
+    LEFT,
+    PHONE,
+    PLACE,
+    RIGHT,
+    SILENCE,
+    SILENCE_CONTEXT,
+    STATES_PER_PHONE,
+    WORD_END,
+    linked,
+)
+from recognizer.hmm.graph import OPTIONAL_SILENCE, Graph, Slot
+from recognizer.hmm.model import AcousticModel
+from recognizer.training.augmentation import Augmentation
+from recognizer.training.corpus import Utterance
+from recognizer.training.pieces import OPTIONAL_PAUSE, Piece
+from recognizer.training.stage import Checkpoint, Stage, Workshop
+
+_DELTA_REACH = 4  # frames on each side that the accelerations look at
+_SILENCE_KEPT = 25  # frames on each side, at most
+_TIGHT_TRIM = 0.25  # the probability that a disturbed piece keeps no silence on a side
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """Whole words of an utterance. Times are frames."""
+
+    contexts: np.ndarray  # (phones, 5), without silence
+    start: int
+    end: int
+    pause_before: int | None  # None in running speech
+    pause_after: int | None
+
+    @property
+    def pauses(self) -> int:
+        return (self.pause_before is not None) + (self.pause_after is not None)
+
+
+def align_phones(
+    model: AcousticModel, utterance: Utterance, audio: Audio
+) -> tuple[np.ndarray, np.ndarray]:
+    """The phones and pauses that were spoken (phones, 5), and the frames between (phones + 1,)."""
+    variants = [[model.contexts(p) for p in word.pronunciations] for word in utterance.words]
+    for before, after in zip(variants, variants[1:], strict=False):
+        for contexts in before:
+            contexts[-1, RIGHT] = after[0][0, PHONE]
+        for contexts in after:
+            contexts[0, LEFT] = before[0][-1, PHONE]
+
+    slots: list[Slot] = [OPTIONAL_SILENCE]
+    phones, node_counts = [SILENCE_CONTEXT], [1]
+    states = iter(model.tree.states(np.concatenate(sum(variants, []))).tolist())
+    for word in variants:
+        pause = OPTIONAL_SILENCE if word is variants[-1] else OPTIONAL_PAUSE
+        slots += [[[state for _ in each for state in next(states)] for each in word], pause]
+        phones += [*word, SILENCE_CONTEXT]
+        node_counts += [STATES_PER_PHONE] * sum(map(len, word)) + [len(pause[0])]
+
+    observations = model.observe(model.front_end.features(audio))
+    path = best_path(model, observations, Graph.of_slots(slots))
+    if path is None:
+        raise AudioError(f"{utterance.path}: too short for its transcript")
+    phone_of_frame = np.repeat(np.arange(len(node_counts)), node_counts)[path]
+    spoken, starts = np.unique(phone_of_frame, return_index=True)
+    return linked(np.concatenate(phones)[spoken]), np.append(starts, len(path))
+
+
+def spans_of(contexts: np.ndarray, times: np.ndarray, shortest: float) -> Iterator[Span]:
+    """Cut at every pause, and between words wherever `shortest` frames remain on both sides."""
+    lengths = np.diff(times).tolist()
+    for silent, group in groupby(range(len(contexts)), lambda i: contexts[i, PHONE] == SILENCE):
+        if silent:
+            continue
+        phrase = list(group)
+        first, stop = phrase[0], phrase[-1] + 1
+        for end in range(first + 1, stop + 1):
+            room = min(times[end] - times[first], times[stop] - times[end])
+            if end == stop or (contexts[end - 1, PLACE] & WORD_END and room >= shortest):
+                before = (lengths[first - 1] if first else 0) if first == phrase[0] else None
+                after = (lengths[end] if end < len(lengths) else 0) if end == stop else None
+                yield Span(contexts[first:end], times[first], times[end], before, after)
+                first = end
+
+
+@dataclass(frozen=True)
+class Cut(Stage):
+    shortest_seconds: float = 0.35
+    copies: int = 1  # of each piece
+    copies_at_pauses: int = 3  # more for each end of it that lies at a pause, as a word's does
+    plain: float = 0.15  # the probability that a copy is left undisturbed
+    repeats: int = 100  # a transcript recorded more often weighs only as much as this many
+    augmentation: Augmentation = field(default_factory=Augmentation)
+
+    def __post_init__(self) -> None:
+        require(self.shortest_seconds >= 0, "shortest_seconds cannot be negative")
+        require(self.copies >= 1, "copies must be at least 1")
+        require(self.copies_at_pauses >= 0, "copies_at_pauses cannot be negative")
+        require(0 <= self.plain <= 1, "plain must be from 0 to 1")
+        require(self.repeats >= 1, "repeats must be at least 1")
+
+    def step(self, number: int, before: Checkpoint, workshop: Workshop) -> Checkpoint:
+        maker = partial(self.pieces, before.model)
+        after = workshop.write_shards(before, workshop.utterances, maker)
+        hours = after.frames * before.model.front_end.frame_seconds / 3600
+        return replace(after, summary=f"{hours:.2f} hours of pieces")
+
+    def pieces(self, model: AcousticModel, utterance: Utterance) -> list[Piece]:
+        audio = resample(utterance.read(), model.front_end.settings.rate)
+        random = np.random.default_rng(utterance.seed)
+        shortest = self.shortest_seconds / model.front_end.frame_seconds
+        pieces = []
+        for span in spans_of(*align_phones(model, utterance, audio), shortest):
+            copies = self.copies + self.copies_at_pauses * span.pauses
+            # Fewer copies of a much repeated word; a lower weight once one copy is too many.
+            share = copies * min(1.0, self.repeats / utterance.repeats)
+            copies = max(1, round(share))
+            contexts = np.concatenate(
+                [SILENCE_CONTEXT] * (span.pause_before is not None)
+                + [span.contexts]
+                + [SILENCE_CONTEXT] * (span.pause_after is not None)
+            )
+            pieces += [
+                Piece(features, contexts, utterance.speaker, share / copies)
+                for features in (self.render(model, audio, span, random) for _ in range(copies))
+            ]
+        return pieces
+
+    def render(
+        self, model: AcousticModel, audio: Audio, span: Span, random: np.random.Generator
+    ) -> np.ndarray:
+        """The features (frames, dimensions) of one copy of a span."""
+        front_end, settings = model.front_end, model.front_end.settings
+        plain = random.random() < self.plain
+
+        def margin(pause: int | None) -> int:
+            if pause is None:
+                return _DELTA_REACH
+            if plain:
+                return min(pause, _SILENCE_KEPT)
+            kept = 0 if random.random() < _TIGHT_TRIM else random.integers(_SILENCE_KEPT)
+            return min(pause, int(kept))
+
+        first = max(span.start - margin(span.pause_before), 0)
+        last = span.end - 1 + margin(span.pause_after)
+        samples = audio.samples[first * settings.hop : last * settings.hop + 1]
+        hop = settings.hop if plain else self.augmentation.draw_hop(settings, random)
+        power = power_spectrum(samples, settings.window, hop, settings.fft_size)
+        if plain:
+            features = front_end.features_of_mel(power @ front_end.mel_bank.T)
+        else:
+            mel_power = self.augmentation.mel_power(power, settings, random)
+            features = front_end.features_of_mel(mel_power)
+        # In running speech the margins served only to give the deltas their true neighbours.
+        reach = round(_DELTA_REACH * settings.hop / hop)
+        start = reach if span.pause_before is None else 0
+        end = len(features) - (reach if span.pause_after is None else 0)
+        return features[start : max(end, start + 1)].astype(np.float16)

@@ -1,0 +1,63 @@
+"""Training recipes: the front end and the list of stages, as YAML gives them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from recognizer.errors import ConfigError
+from recognizer.features.front_end import FrontEndSettings
+from recognizer.files.bundled import find_config
+from recognizer.files.disk import PathLike
+from recognizer.files.settings import build_settings, read_yaml, require
+from recognizer.training.baum_welch import BaumWelch
+from recognizer.training.clustering import Tie
+from recognizer.training.cutting import Cut
+from recognizer.training.flat_start import FlatStart
+from recognizer.training.semi_tied import SemiTied
+from recognizer.training.stage import Stage
+
+STAGES: dict[str, type[Stage]] = {
+    "flat-start": FlatStart,
+    "baum-welch": BaumWelch,
+    "cut": Cut,
+    "tie": Tie,
+    "semi-tied": SemiTied,
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    front_end: FrontEndSettings = field(default_factory=FrontEndSettings)
+    lexicon: Literal["auto", "english", "letters", "none"] = "auto"
+    guess_words: bool = False  # pronounce English words that CMUdict lacks, or skip their clips
+    held_out: float = 0.0  # the share of the speakers that is kept for calibration alone
+    stages: tuple[Any, ...] = ()
+
+    def __post_init__(self) -> None:
+        require(0 <= self.held_out <= 0.5, "held_out must be from 0 to 0.5")
+
+
+def load_recipe(config: PathLike = "default") -> Recipe:
+    """A bundled recipe by name, or a YAML file. A file that lists no stages gets the default's."""
+    path = find_config("training", config)
+    settings = read_yaml(path)
+    listed = settings.pop("stages", None)
+    recipe = build_settings(Recipe, settings, where=str(config))
+    if listed is None:
+        return replace(recipe, stages=load_recipe().stages)
+    if not isinstance(listed, list) or not all(isinstance(stage, dict) for stage in listed):
+        raise ConfigError(f"{config}: stages must be a list such as [{{stage: flat-start}}]")
+    stages = tuple(_build_stage(dict(stage), str(config)) for stage in listed)
+    if not stages or not isinstance(stages[0], FlatStart):
+        raise ConfigError(f"{config}: the first stage must be flat-start")
+    return replace(recipe, stages=stages)
+
+
+def stage_name(stage: Stage) -> str:
+    return next(name for name, kind in STAGES.items() if type(stage) is kind)
+
+
+def _build_stage(settings: dict[str, Any], where: str) -> Stage:
+    name = str(settings.pop("stage", None))
+    if name not in STAGES:
+        raise ConfigError(f"{where}: unknown stage {name!r}; the stages are {', '.join(STAGES)}")
+    return build_settings(STAGES[name], settings, where=f"{where}: {name}")

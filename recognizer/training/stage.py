@@ -1,0 +1,106 @@
+"""What a stage of training is, and what it has to work with."""
+
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any, TypeVar
+
+from recognizer.errors import IsowordError, TrainingError
+from recognizer.hmm.model import AcousticModel
+from recognizer.training.corpus import Utterance, deal_into_shards
+from recognizer.training.pieces import Piece, Sample, save_pieces
+from recognizer.training.workers import Item, Output, Workers
+
+Total = TypeVar("Total")
+# Wraps an iterator of known length in a progress display.
+Progress = Callable[[Iterator[Any], int], Iterator[Any]]
+# Makes one utterance's pieces, or raises an IsowordError that says why not.
+PieceMaker = Callable[[Utterance], list[Piece]]
+
+_FRAMES_IN_AN_HOUR = 360_000
+
+
+def no_progress(outputs: Iterator[Any], total: int) -> Iterator[Any]:
+    return outputs
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """All that one step of training hands to the next."""
+
+    model: AcousticModel
+    shards: tuple[Path, ...] = ()
+    frames: int = 0  # in all the shards
+    skipped: Mapping[str, str] = field(default_factory=dict)  # a message for each path
+    summary: str = ""  # what the step did, in one line
+
+    def sample(self, hours: float | None, offset: int = 0) -> Sample:
+        """About this many hours of the pieces, or all of them."""
+        every = 1 if hours is None else round(self.frames / (hours * _FRAMES_IN_AN_HOUR))
+        return Sample(max(1, every), offset)
+
+
+@dataclass(frozen=True)
+class Workshop:
+    utterances: Sequence[Utterance]
+    held_out: Sequence[Utterance]  # of speakers that the model never trains on
+    folder: Path  # the stage's own, for what it caches
+    workers: Workers
+    progress: Progress = no_progress
+
+    def map(self, function: Callable[[Item], Output], items: Sequence[Item]) -> Iterator[Output]:
+        return self.progress(self.workers.map(function, items), len(items))
+
+    def total(self, function: Callable[[Sequence[Path]], Total], shards: Sequence[Path]) -> Total:
+        """The sum of what `function` counts in each group of shards."""
+        # Statistics are large, so a task takes several shards. The grouping is the same for any
+        # number of workers, and so is the sum, to the last bit.
+        size = min(max(len(shards) // 6, 1), 20)
+        groups = [shards[start : start + size] for start in range(0, len(shards), size)]
+        return reduce(operator.add, self.map(function, groups))
+
+    def write_shards(
+        self, before: Checkpoint, utterances: Sequence[Utterance], maker: PieceMaker
+    ) -> Checkpoint:
+        """Replace the checkpoint's shards by the pieces of these utterances."""
+        jobs = [
+            (self.folder / f"{number:05}.npz", shard)
+            for number, shard in enumerate(deal_into_shards(utterances))
+        ]
+        shards, total, skipped = [], 0, dict(before.skipped)
+        outputs = self.map(partial(_write_shard, maker), jobs)
+        for (path, _), (frames, problems) in zip(jobs, outputs, strict=True):
+            shards += [path] if frames else []
+            total += frames
+            skipped |= problems
+        if not shards:
+            raise TrainingError(f"no recording can be used; the last: {[*skipped.values()][-1]}")
+        return replace(before, shards=tuple(shards), frames=total, skipped=skipped)
+
+
+def _write_shard(maker: PieceMaker, job: tuple[Path, list[Utterance]]) -> tuple[int, dict]:
+    path, utterances = job
+    pieces, problems = [], {}
+    for utterance in utterances:
+        try:
+            pieces += maker(utterance)
+        except IsowordError as problem:
+            problems[str(utterance.path)] = str(problem)
+    if pieces:
+        save_pieces(path, pieces)
+    return sum(len(piece.features) for piece in pieces), problems
+
+
+class Stage(ABC):
+    """A frozen dataclass of settings, which YAML names and sets. Each step is checkpointed."""
+
+    @property
+    def steps(self) -> int:
+        return 1
+
+    @abstractmethod
+    def step(self, number: int, before: Checkpoint, workshop: Workshop) -> Checkpoint:
+        """Do step `number`, counted from 0."""

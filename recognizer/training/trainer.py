@@ -1,0 +1,123 @@
+"""Running a recipe, with a checkpoint after every step."""
+
+import hashlib
+import logging
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from recognizer.errors import StoredFileError, TrainingError
+from recognizer.features.front_end import FrontEnd
+from recognizer.files.archive import open_archive, save_archive
+from recognizer.files.manifest import Recording
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_file import MODEL_VERSION, pack_model, unpack_model
+from recognizer.lexicon.lexicon import Lexicon
+from recognizer.training.corpus import Utterance, by_speaker, phones_in, pronounce_corpus
+from recognizer.training.flat_start import blank_model
+from recognizer.training.recipe import Recipe, stage_name
+from recognizer.training.stage import Checkpoint, Progress, Workshop, no_progress
+from recognizer.training.workers import Workers
+
+logger = logging.getLogger(__name__)
+
+
+def train(
+    recordings: Sequence[Recording],
+    lexicon: Lexicon,
+    recipe: Recipe,
+    folder: Path,
+    workers: Workers,
+    progress: Progress = no_progress,
+) -> AcousticModel:
+    """Train a model, caching pieces and checkpoints in `folder`.
+
+    A stage's subfolder is named after all that leads up to it. So a killed run resumes, a changed
+    recipe reuses the stages before the change, and nothing stale is ever picked up.
+    """
+    everyone, unknown = pronounce_corpus(recordings, lexicon, guess=recipe.guess_words)
+    _warn_of(unknown, {})
+    if not everyone:
+        raise TrainingError("no recording has a transcript that the lexicon can pronounce")
+    utterances, held_out = _hold_out(everyone, recipe.held_out)
+    model = blank_model(FrontEnd.design(recipe.front_end), lexicon, phones_in(utterances))
+    state = Checkpoint(model, skipped=unknown)
+    key = _digest([replace(recipe, stages=()), lexicon.base, *map(_identity, everyone)])
+
+    for stage in recipe.stages:
+        key, name = _digest([key, stage]), stage_name(stage)
+        workshop = Workshop(utterances, held_out, folder.absolute() / f"{name}-{key}", workers)
+        workshop = replace(workshop, progress=progress)
+        path, done = workshop.folder / "checkpoint", 0
+        _make_folder(workshop.folder)
+        if path.exists():
+            state, done = _load_checkpoint(path)
+            logger.info("%s %d/%d: resuming from its checkpoint", name, done, stage.steps)
+        for number in range(done, stage.steps):
+            started = time.monotonic()
+            after = stage.step(number, state, workshop)
+            _warn_of(after.skipped, state.skipped)
+            _save_checkpoint(path, after, number + 1)
+            state = _load_checkpoint(path)[0]  # so a resumed run goes on from the very same numbers
+            seconds = time.monotonic() - started
+            logger.info(
+                "%s %d/%d: %s (%.0f s)", name, number + 1, stage.steps, after.summary, seconds
+            )
+    logger.info("%d of %d recordings were skipped", len(state.skipped), len(recordings))
+    return state.model
+
+
+def _hold_out(everyone: list[Utterance], share: float) -> tuple[list[Utterance], list[Utterance]]:
+    speakers = list(by_speaker(everyone))
+    held = set(sorted(speakers, key=lambda name: _digest([name]))[: int(share * len(speakers))])
+    return (
+        [utterance for utterance in everyone if utterance.speaker not in held],
+        [utterance for utterance in everyone if utterance.speaker in held],
+    )
+
+
+def _warn_of(skipped: Mapping[str, str], known: Mapping[str, str]) -> None:
+    for path, message in skipped.items():
+        if path not in known:
+            logger.warning("skipped %s", message)
+
+
+def _identity(utterance: Utterance) -> str:
+    try:
+        status = utterance.path.stat()
+    except (OSError, ValueError):
+        return _digest([utterance])
+    return _digest([utterance, status.st_size, status.st_mtime_ns])
+
+
+def _digest(parts: Iterable[object]) -> str:
+    return hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:12]
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as problem:
+        raise StoredFileError(f"{folder.parent}: cannot be written: {problem.strerror}") from None
+
+
+def _save_checkpoint(path: Path, state: Checkpoint, steps_done: int) -> None:
+    header, arrays = pack_model(state.model, np.float32)
+    header |= {
+        "steps_done": steps_done,
+        "shards": [f"{shard.parent.name}/{shard.name}" for shard in state.shards],
+        "frames": state.frames,
+        "skipped": dict(state.skipped),
+    }
+    save_archive(path, "checkpoint", MODEL_VERSION, header, arrays)
+
+
+def _load_checkpoint(path: Path) -> tuple[Checkpoint, int]:
+    archive = open_archive(path, "checkpoint", MODEL_VERSION)
+    model, header = unpack_model(archive), archive.header
+    with archive.interpreting():
+        shards = tuple(path.parent.parent / name for name in header["shards"])
+        return Checkpoint(model, shards, header["frames"], header["skipped"]), header["steps_done"]
