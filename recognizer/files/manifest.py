@@ -13,16 +13,14 @@ from recognizer.files.disk import PathLike, explain
 from recognizer.files.text import read_text, unquote
 
 AUDIO_SUFFIXES = frozenset(
-    f".{suffix}"
-    for suffix in re.split(
-        " ", "wav wave w64 flac ogg oga opus mp3 m4a mp4 aac webm weba mka aif aiff aifc au caf"
-    )
-) | {".sph", ".wma", ".amr", ".3gp", ".wv"}
+    {".wav", ".wave", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".mp4", ".aac"}
+    | {".webm", ".weba", ".mka", ".aif", ".aiff", ".au", ".caf", ".sph", ".wma", ".amr", ".3gp"}
+)
 MANIFEST_SUFFIXES = frozenset({".tsv", ".csv"})
 
 _DELIMITERS = "\t,;|"
 _HEADER_WITHIN_LINES = 20  # a title and a few notes may stand above it
-_TAKE_NUMBER = re.compile(r"(?<=[^\W_])(?:[ _-]+\d+| ?\(\d+\))+$")
+_TAKE_NUMBER = re.compile(r"(?<=[^\W_])(?:[ _-]+\d+)?(?: ?\(\d+\))?$")
 
 
 @dataclass(frozen=True)
@@ -56,9 +54,7 @@ def read_manifest(path: PathLike, *, need_text: bool = True) -> list[Recording]:
             continue  # joined manifests repeat their header
         where = f"{path}, line {number}"
         if any(cells[len(names) :]):
-            raise TextFileError(
-                f"{where}: has more cells than the header; quote any that holds {delimiter!r}"
-            )
+            raise TextFileError(f"{where}: has more cells than the header (a stray {delimiter!r}?)")
         row = dict.fromkeys(names, "") | dict(zip(names, cells, strict=False))
         for name in ("path", "text") if need_text else ("path",):
             if not row[name]:
@@ -124,9 +120,15 @@ def _audio_files(folder: Path) -> list[Path]:
     def refuse(problem: OSError) -> None:
         raise TextFileError(f"{problem.filename}: {explain(problem)}")
 
-    files = []
-    for parent, subfolders, names in os.walk(folder, onerror=refuse):
-        subfolders[:] = [name for name in subfolders if not name.startswith((".", "__MACOSX"))]
+    files, visited = [], set()
+    for parent, subfolders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        if os.path.realpath(parent) in visited:  # a link may lead back to a folder above it
+            subfolders.clear()
+            continue
+        visited.add(os.path.realpath(parent))
+        subfolders[:] = sorted(
+            name for name in subfolders if not name.startswith((".", "__MACOSX"))
+        )
         files += [Path(parent, name) for name in names if not name.startswith(".")]
     audio = sorted(file for file in files if file.suffix.lower() in AUDIO_SUFFIXES)
     if not audio:

@@ -21,7 +21,8 @@ _MERGE_KEY = "<<"
 def load_yaml(text: str, *, name: str) -> Any:
     """The lists, dicts, numbers and text that a YAML document holds."""
     try:
-        root = yaml.compose(text, Loader=yaml.BaseLoader)
+        # Settings copied from a web page come with no-break spaces.
+        root = yaml.compose(text.replace("\xa0", " "), Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as problem:
         line = f", line {problem.problem_mark.line + 1}" if problem.problem_mark else ""
         cause = " ".join(f"{problem.context or ''} {problem.problem}".split())

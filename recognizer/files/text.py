@@ -15,10 +15,10 @@ _BYTE_ORDER_MARKS = (  # UTF-32 comes first, as its little-endian mark begins wi
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_LINE_END = re.compile("\r+\n|[\r\x0b\x0c\x85\u2028\u2029]")
-# Western words have an accent here and there. Greek, Cyrillic or Arabic read as Windows-1252
-# come out as nothing but accents.
-_RUN_OF_ACCENTS = re.compile("[\xc0-\xff]{4}")
+_LINE_END = re.compile("\r\r?\n|[\r\x0b\x0c\x85\u2028\u2029]")
+# Western words have an accent here and there. Cyrillic, Arabic or Chinese read as Windows-1252
+# come out as nothing but accents and signs.
+_RUN_OF_ACCENTS = re.compile("[\xa1-\xff]{4}")
 
 
 def read_text(
@@ -42,9 +42,11 @@ def decode_text(data: bytes, *, name: str, error: type[IsowordError] = TextFileE
         raise error(f"{name}: not text in a known encoding; save it as UTF-8")
     # Joined files keep a mark in the middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    if _CONTROL_CHARACTER.search(text):
-        raise error(f"{name}: not a text file")
-    return _LINE_END.sub("\n", text)
+    text = _LINE_END.sub("\n", text)
+    if control := _CONTROL_CHARACTER.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise error(f"{name}: not a text file (line {line} has the control code {control[0]!r})")
+    return text
 
 
 def _decode(data: bytes) -> str | None:
@@ -68,7 +70,7 @@ def _declared_encoding(data: bytes) -> str | None:
             return encoding
     # UTF-16 without a mark shows by the zero half of each ASCII character.
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > 8 * min(even, odd):
+    if max(even, odd) > 8 * min(even, odd) + 1 + len(data[:4096]) // 100:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
