@@ -3,6 +3,8 @@
 MEGABYTE = 1_000_000
 
 MAX_CLIP_SECONDS = 600  # a recording that is streamed may be of any length
+MAX_SEGMENT_SECONDS = 10  # speech without a pause is cut at its quietest point
+MAX_TRAINING_SECONDS = 60  # one recording of a training corpus
 MAX_AUDIO_BYTES = 2_000 * MEGABYTE
 MIN_SAMPLE_RATE = 4_000
 MAX_SAMPLE_RATE = 384_000

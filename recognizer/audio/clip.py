@@ -1,0 +1,121 @@
+"""A clip in memory: mono float32 samples and their rate."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from recognizer import limits
+from recognizer.errors import AudioError
+
+_LARGEST_SAMPLE = 2.0**32  # floats that were never scaled from 32-bit integers still fit
+
+
+@dataclass(frozen=True, eq=False)
+class Audio:
+    """`samples` is float32 (n,), with full scale at 1. `rate` is in hertz."""
+
+    samples: np.ndarray
+    rate: int
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / self.rate
+
+
+def audio_from_array(array: Any, rate: float, *, name: str = "audio") -> Audio:
+    """Check samples and make them mono: (n,), (n, channels) or (channels, n), of any number type.
+
+    Integers are scaled by their type's range. Floats keep their level.
+    """
+    whole_rate = checked_rate(rate, name)
+    try:
+        samples = np.asarray(array)
+    except (ValueError, TypeError):
+        raise AudioError(f"{name}: the samples must be an array of numbers") from None
+    if samples.dtype.kind not in "iuf":
+        raise AudioError(f"{name}: the samples must be real numbers, not {samples.dtype}")
+    if samples.ndim not in (1, 2):
+        raise AudioError(f"{name}: expected samples, or samples by channels, not {samples.shape}")
+    if samples.size == 0:
+        raise AudioError(f"{name}: holds no samples")
+    if samples.ndim == 2:
+        samples = samples if samples.shape[0] >= samples.shape[1] else samples.T
+        check_channels(samples.shape[1], name)
+    check_length(len(samples), whole_rate, name)
+    if samples.dtype.kind == "f":
+        check_samples(samples, name)
+        samples = samples.astype(np.float32, copy=False)
+    else:
+        samples = _scale_integers(samples)
+    if samples.ndim == 2:
+        samples = ChannelMixer().mix(samples)
+    return Audio(np.ascontiguousarray(samples), whole_rate)
+
+
+class ChannelMixer:
+    """Mixes channels down to one, a block at a time, along their principal component.
+
+    A plain mean would cancel a channel against its inverted copy, and halve one whose partner is
+    silent. The principal component gives the signal back in both cases, at its own level.
+    """
+
+    def __init__(self) -> None:
+        self._scatter: np.ndarray | float = 0.0
+        self._direction: np.ndarray | None = None
+
+    def mix(self, block: np.ndarray) -> np.ndarray:
+        """float32 (n, channels) to (n,)."""
+        if block.shape[1] == 1:
+            return block[:, 0]
+        centred = block - block.mean(axis=0, dtype=np.float64)
+        self._scatter = self._scatter + centred.T @ centred
+        direction = np.linalg.eigh(self._scatter)[1][:, -1]
+        # An eigenvector's sign is arbitrary: keep the first live channel's, and then hold it.
+        if self._direction is None:
+            agreement = direction[np.argmax(np.abs(direction) > 0.5 * np.abs(direction).max())]
+        else:
+            agreement = direction @ self._direction
+        self._direction = direction = -direction if agreement < 0 else direction
+        return block @ (direction / np.abs(direction).sum()).astype(np.float32)
+
+
+def checked_rate(rate: Any, name: str) -> int:
+    """A sample rate as a whole number of hertz."""
+    is_number = isinstance(rate, int | float | np.integer | np.floating)
+    if not (is_number and limits.MIN_SAMPLE_RATE <= rate <= limits.MAX_SAMPLE_RATE):
+        raise AudioError(
+            f"{name}: the sample rate must be from {limits.MIN_SAMPLE_RATE} to "
+            f"{limits.MAX_SAMPLE_RATE} Hz, not {rate!r}"
+        )
+    return round(float(rate))
+
+
+def check_channels(channels: int, name: str) -> None:
+    if not 1 <= channels <= limits.MAX_CHANNELS:
+        raise AudioError(f"{name}: has {channels} channels; the limit is {limits.MAX_CHANNELS}")
+
+
+def check_length(samples: int, rate: int, name: str) -> None:
+    if samples > limits.MAX_CLIP_SECONDS * rate:
+        minutes = limits.MAX_CLIP_SECONDS / 60
+        raise AudioError(f"{name}: longer than the limit of {minutes:g} minutes for one clip")
+
+
+def check_samples(samples: np.ndarray, name: str) -> None:
+    # The comparison is false for NaN, too.
+    if not float(np.abs(samples).max()) <= _LARGEST_SAMPLE:
+        raise AudioError(f"{name}: holds samples that are NaN, infinite or far out of range")
+
+
+def _scale_integers(samples: np.ndarray) -> np.ndarray:
+    bits = 8 * samples.dtype.itemsize
+    if bits == 64:
+        # No audio has 64 bits. These are Python's integers, which say nothing of their range.
+        peak = max(int(samples.max()), -int(samples.min()))
+        bits = next((width for width in (16, 24, 32) if peak <= 2 ** (width - 1)), 64)
+    scaled = samples.astype(np.float32)
+    scaled *= 2.0 ** (1 - bits)
+    if samples.dtype.kind == "u":
+        scaled -= 1
+    return scaled
