@@ -1,1 +1,64 @@
-"""isoword: an offline recogniser for isolated words that learns a voice from a few."""
+"""isoword: an offline recogniser for isolated words that learns a voice from a few.
+
+The names in `__all__` are the public API, described in docs/python.md. All else may change.
+"""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from recognizer.adaptation.adapter import Adaptation, Adapter
+    from recognizer.adaptation.conformance import check_adapter
+    from recognizer.adaptation.enrolling import enroll
+    from recognizer.adaptation.enrollment import Enrollment
+    from recognizer.adaptation.opening import load_speaker
+    from recognizer.adaptation.speaker import Speaker
+    from recognizer.errors import IsowordError
+    from recognizer.hmm.model import AcousticModel
+    from recognizer.hmm.model_file import load_model
+    from recognizer.recognition import Recognizer, Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "AcousticModel",
+    "Adaptation",
+    "Adapter",
+    "Enrollment",
+    "IsowordError",
+    "Recognizer",
+    "Result",
+    "Speaker",
+    "check_adapter",
+    "enroll",
+    "load_model",
+    "load_speaker",
+]
+
+# Imported on first use, so that `isoword --help` does not wait for numpy and numba.
+_MODULES = {
+    "AcousticModel": "hmm.model",
+    "Adaptation": "adaptation.adapter",
+    "Adapter": "adaptation.adapter",
+    "Enrollment": "adaptation.enrollment",
+    "IsowordError": "errors",
+    "Recognizer": "recognition",
+    "Result": "recognition",
+    "Speaker": "adaptation.speaker",
+    "check_adapter": "adaptation.conformance",
+    "enroll": "adaptation.enrolling",
+    "load_model": "hmm.model_file",
+    "load_speaker": "adaptation.opening",
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -35,3 +35,11 @@ class EnrollmentError(IsowordError):
 
 class TooLittleSpeechError(EnrollmentError):
     """An estimate without a prior has more parameters than the enrollment determines."""
+
+
+class NoSpeakerSpaceError(EnrollmentError):
+    """An adapter needs a speaker space, and the model carries none."""
+
+
+class AdapterCheckError(IsowordError):
+    """An adapter that fails `check_adapter`."""

@@ -10,6 +10,8 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.search_kernels import forward_backward, viterbi
 from recognizer.hmm.statistics import Posteriors, Statistics
 
+_NEGLIGIBLE = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
@@ -27,7 +29,9 @@ class Alignment:
         return self.states[self.occupancy.argmax(axis=1)]
 
     def posteriors(self, model: AcousticModel) -> Posteriors:
-        return Posteriors.of_states(model.gaussians, self.observations, self.states, self.occupancy)
+        frames, nodes = np.divmod(np.flatnonzero(self.occupancy > _NEGLIGIBLE), len(self.states))
+        entries = (frames, self.states[nodes], self.occupancy[frames, nodes])
+        return Posteriors.of_states(model.gaussians, self.observations, *entries)
 
     def add_to(self, statistics: Statistics, model: AcousticModel, weight: float = 1.0) -> None:
         statistics.add(self.observations, self.posteriors(model), weight)

@@ -7,8 +7,11 @@ import numpy as np
 from recognizer.errors import WordError
 from recognizer.lexicon.phones import WORD_BREAK, split_mark
 
-# The columns of a context array (phones, 5).
-LEFT, PHONE, RIGHT, PLACE, MARK = range(5)
+# A context array is (phones, COLUMNS).
+COLUMNS = 7
+LEFT, PHONE, RIGHT, PLACE, MARK, SINCE_PAUSE, UNTIL_PAUSE = range(COLUMNS)
+# The last two count the phones between this one and a pause, up to FAR. Speech slows before one.
+FAR = 4
 # PLACE is the sum of these: 0 inside a word, 3 for a word of one phone.
 WORD_START, WORD_END = 1, 2
 MARKS = 10
@@ -16,11 +19,11 @@ MARKS = 10
 SILENCE = 0  # the number of the silence phone, and of its one tied state
 SILENCE_NAME = "<sil>"
 STATES_PER_PHONE = 3
-SILENCE_CONTEXT = np.array([[SILENCE, SILENCE, SILENCE, 0, 0]])
+SILENCE_CONTEXT = np.array([[SILENCE, SILENCE, SILENCE, 0, 0, 0, 0]])
 
 
 def contexts_of(pronunciation: tuple[str, ...], numbers: Mapping[str, int]) -> np.ndarray:
-    """The contexts (phones, 5) of a word or a phrase that has silence on both sides."""
+    """The contexts (phones, columns) of a word or a phrase that has silence on both sides."""
     rows = []
     padded = (WORD_BREAK, *pronunciation, WORD_BREAK)
     for before, token, after in zip(padded, pronunciation, padded[2:], strict=False):
@@ -29,13 +32,23 @@ def contexts_of(pronunciation: tuple[str, ...], numbers: Mapping[str, int]) -> n
             if name not in numbers:
                 raise WordError(f"the model has no phone {name!r}")
             place = WORD_START * (before == WORD_BREAK) + WORD_END * (after == WORD_BREAK)
-            rows.append([SILENCE, numbers[name], SILENCE, place, mark])
+            rows.append([SILENCE, numbers[name], SILENCE, place, mark, 0, 0])
     return linked(np.array(rows))
 
 
 def linked(contexts: np.ndarray) -> np.ndarray:
-    """A sequence of contexts (phones, 5), with each phone's neighbours filled in from it."""
+    """A sequence of contexts (phones, columns), with each phone's neighbours filled in from it."""
     contexts = contexts.copy()
     contexts[1:, LEFT], contexts[:-1, RIGHT] = contexts[:-1, PHONE], contexts[1:, PHONE]
     contexts[0, LEFT] = contexts[-1, RIGHT] = SILENCE
+    phones = contexts[:, PHONE].tolist()
+    contexts[:, SINCE_PAUSE] = _phones_since_pause(phones)
+    contexts[::-1, UNTIL_PAUSE] = _phones_since_pause(phones[::-1])
     return contexts
+
+
+def _phones_since_pause(phones: list[int]) -> list[int]:
+    counts = [0]
+    for phone in phones[:-1]:
+        counts.append(0 if phone == SILENCE else min(counts[-1] + 1, FAR))
+    return counts

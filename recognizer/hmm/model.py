@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from recognizer.features.correction import Correction
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.contexts import SILENCE, contexts_of
 from recognizer.hmm.gaussians import Densities, Gaussians
@@ -22,7 +23,7 @@ class AcousticModel:
     """Tree-tied triphones with Gaussian mixtures. Adapting returns a new model.
 
     *Features* are the front end's cepstra. *Observations* are what the densities score: the
-    features after the square `decorrelation` matrix and any of a speaker's `feature_maps`.
+    features after any `correction`, the square `decorrelation` and a speaker's `feature_maps`.
     """
 
     front_end: FrontEnd
@@ -33,11 +34,13 @@ class AcousticModel:
     self_loops: np.ndarray  # (states,): the probability of staying in each state
     occupancy: np.ndarray  # (states,): frames of training speech in each state
     decorrelation: np.ndarray  # (dimensions, dimensions); no narrowband row reads the upper band
+    correction: Correction | None = None
     speaker_space: SpeakerSpace | None = None
     merged_space: SpeakerSpace | None = None
     calibration: Mapping[str, list[float]] = field(default_factory=dict)
     fingerprint: str = ""  # identifies the stored model that this one is, or was adapted from
     name: str = "the model"
+    is_bundled: bool = False
     feature_maps: tuple[FeatureMap, ...] = ()
     other_densities: Densities | None = None  # scored in place of the Gaussians
 
@@ -49,10 +52,18 @@ class AcousticModel:
     def densities(self) -> Densities:
         return self.other_densities or self.gaussians
 
-    @property
+    @cached_property
     def is_speech(self) -> np.ndarray:
         """Which Gaussians do not belong to silence (gaussians,)."""
         return self.gaussians.states != SILENCE
+
+    @cached_property
+    def speech_shares(self) -> np.ndarray:
+        """Each Gaussian's share of the training speech (gaussians,); silence has none."""
+        frames = (
+            self.is_speech * self.gaussians.weights * (self.occupancy + 1)[self.gaussians.states]
+        )
+        return (frames / frames.sum()).astype(np.float32)
 
     @property
     def streams(self) -> np.ndarray:
@@ -69,15 +80,18 @@ class AcousticModel:
         return {phone: number for number, phone in enumerate(self.phones)}
 
     def contexts(self, pronunciation: tuple[str, ...]) -> np.ndarray:
-        """(phones, 5), for a word spoken between silences."""
+        """(phones, columns), for a word spoken between silences."""
         return contexts_of(pronunciation, self._phone_numbers)
 
-    def observe(self, features: np.ndarray) -> np.ndarray:
-        """Observations (frames, dimensions) from features (frames, at least as many)."""
+    def observe(self, features: np.ndarray, narrowband: bool = False) -> np.ndarray:
+        """Observations (frames, n) from features. Narrowband ones end at the telephone band."""
+        trusted = self.front_end.narrow_dimensions if narrowband else self.dimensions
+        if self.correction is not None:
+            features = self.correction(features, trusted)
         observations = features[:, : self.dimensions] @ self.decorrelation.T
         for feature_map in self.feature_maps:
             observations = feature_map(observations)
-        return observations.astype(np.float32, copy=False)
+        return observations[:, :trusted].astype(np.float32, copy=False)
 
     def with_means(self, means: np.ndarray) -> "AcousticModel":
         return replace(self, gaussians=replace(self.gaussians, means=means))

@@ -11,11 +11,12 @@ import numpy as np
 
 from recognizer import data
 from recognizer.errors import StoredFileError
+from recognizer.features.correction import Correction
 from recognizer.features.front_end import FrontEnd, FrontEndSettings
 from recognizer.files.archive import Archive, open_archive, save_archive
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import require
-from recognizer.hmm.contexts import MARK, MARKS, STATES_PER_PHONE
+from recognizer.hmm.contexts import COLUMNS, MARKS, STATES_PER_PHONE
 from recognizer.hmm.gaussians import Gaussians
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.speaker_space import SpeakerSpace
@@ -42,7 +43,7 @@ def load_model(source: ModelSource = None) -> AcousticModel:
 
 @cache
 def _bundled_model() -> AcousticModel:
-    return replace(load_model(BUNDLED_MODEL), name="the bundled model")
+    return replace(load_model(BUNDLED_MODEL), name="the bundled model", is_bundled=True)
 
 
 def save_model(model: AcousticModel, path: PathLike) -> None:
@@ -61,6 +62,11 @@ def pack_model(model: AcousticModel, precision: type) -> tuple[dict[str, Any], d
         "occupancy": model.occupancy,
         "decorrelation": model.decorrelation,
     }
+    if (correction := model.correction) is not None:
+        arrays |= {"correction.centre": correction.centre, "correction.scale": correction.scale}
+        for layer, weights in enumerate(correction.weights):
+            arrays[f"correction.weights.{layer}"] = weights.astype(precision)
+            arrays[f"correction.biases.{layer}"] = correction.biases[layer]
     fingerprint = hashlib.sha256(b"".join(arrays[name].tobytes() for name in sorted(arrays)))
     header = {
         "fingerprint": fingerprint.hexdigest()[:16],
@@ -105,6 +111,7 @@ def unpack_model(archive: Archive) -> AcousticModel:
             arrays["self_loops"].astype(np.float64),
             arrays["occupancy"].astype(np.float64),
             arrays["decorrelation"].astype(np.float32),
+            _unpack_correction(arrays) if "correction.centre" in arrays else None,
             speaker_space=space,
             merged_space=merged,
             calibration={key: list(map(float, row)) for key, row in header["calibration"].items()},
@@ -114,6 +121,16 @@ def unpack_model(archive: Archive) -> AcousticModel:
         _check_tree(model.tree, len(phones))
         _check_model(model)
     return model
+
+
+def _unpack_correction(arrays: Mapping[str, np.ndarray]) -> Correction:
+    def named(name: str) -> np.ndarray:
+        return arrays[f"correction.{name}"].astype(np.float32)
+
+    layers = range(sum(name.startswith("correction.weights.") for name in arrays))
+    weights = tuple(named(f"weights.{layer}") for layer in layers)
+    biases = tuple(named(f"biases.{layer}") for layer in layers)
+    return Correction(named("centre"), named("scale"), weights, biases)
 
 
 def save_space(space: SpeakerSpace, model: AcousticModel, path: PathLike) -> None:
@@ -169,7 +186,7 @@ def _check_tree(tree: TyingTree, phones: int) -> None:
         and (links.dtype.kind, tree.columns.dtype.kind, tree.answers.dtype.kind) == ("i", "i", "b")
         and links.max() < nodes
         and bool(((tree.children < 0) | (tree.children > parents)).all())
-        and bool(((tree.columns >= 0) & (tree.columns <= MARK)).all()),
+        and bool(((tree.columns >= 0) & (tree.columns < COLUMNS)).all()),
         "its tree is inconsistent",
     )
 
@@ -193,6 +210,8 @@ def _check_model(model: AcousticModel) -> None:
         all(array.min() > 0 for array in (*positive, model.self_loops, 1 - model.self_loops)),
         "it holds an impossible probability",
     )
+    observations = model.observe(np.zeros((1, size), np.float32))
+    require(bool(np.isfinite(observations).all()), "its feature correction is not finite")
     for name in _SPACES:
         if (space := getattr(model, name)) is not None:
             _check_space(space, model)

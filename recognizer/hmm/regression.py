@@ -1,16 +1,12 @@
-"""Affine transforms fitted row by row, as diagonal covariances allow.
+"""Moving means toward a speaker: linear regression, row by row as diagonal covariances allow."""
 
-Gales (1998), "Maximum likelihood linear transformations for HMM-based speech recognition".
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from recognizer.hmm.gaussians import Gaussians
+from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.statistics import Statistics
-
-_SWEEPS = 10
 
 
 def extended(vectors: np.ndarray) -> np.ndarray:
@@ -61,28 +57,67 @@ class RowEquations:
         return RowEquations(weight * self.gram, weight * self.target, weight * self.frames)
 
 
-def fit_feature_transform(equations: RowEquations, free: np.ndarray) -> np.ndarray:
-    """The transform (rows, columns) that maximises the objective plus frames * log |det|.
+def prior_equations(model: AcousticModel, inputs: np.ndarray) -> RowEquations:
+    """One average frame of speech that agrees with the model. inputs is (gaussians, columns).
 
-    free (rows, columns) marks the entries that may be non-zero. Gales (1998), appendix B.
+    A prior of N frames is N times this, so it means the same for every kind of transform.
     """
-    size = len(free)
-    transform = np.eye(*free.shape)
-    inverses = [np.linalg.inv(equations.gram[i][np.ix_(free[i], free[i])]) for i in range(size)]
-    for _ in range(_SWEEPS):
-        for i in range(size):
-            cofactors = np.zeros(free.shape[1])
-            cofactors[:size] = np.linalg.inv(transform[:, :size])[:, i]
-            cofactors, target = cofactors[free[i]], equations.target[i, free[i]]
-            direction = inverses[i] @ cofactors
-            a, b = direction @ cofactors, direction @ target
-            step = (np.sqrt(b * b + 4 * a * equations.frames) - b) / (2 * a)
-            transform[i, free[i]] = step * direction + inverses[i] @ target
-    return transform
+    shares = model.speech_shares
+    scatter = (inputs.T * shares).astype(np.float64) @ inputs
+    precisions = shares @ (1 / model.gaussians.variances)
+    gram = precisions[:, None, None] * scatter
+    return RowEquations(gram, np.zeros(gram.shape[:2]), 1.0)
 
 
-def band_mask(dimensions: int, narrow_dimensions: int) -> np.ndarray:
-    """The entries of a square matrix that keep the narrowband part free of the upper band."""
-    free = np.ones((dimensions, dimensions), bool)
-    free[:narrow_dimensions, narrow_dimensions:] = False
-    return free
+def tied_shifts(
+    gaussians: Gaussians, statistics: Statistics, groups: np.ndarray, prior: float
+) -> np.ndarray:
+    """The MAP shift (groups, dimensions) of the means in each of the groups (gaussians,)."""
+    seen = np.flatnonzero(statistics.occupancy > 1e-3)
+    occupancy, precisions = statistics.occupancy[seen], 1 / gaussians.variances[seen]
+    residuals = statistics.first[seen] - occupancy[:, None] * gaussians.means[seen]
+    pull, weight = np.zeros((2, groups.max() + 1, gaussians.dimensions))
+    np.add.at(pull, groups[seen], residuals * precisions)
+    np.add.at(weight, groups[seen], occupancy[:, None] * precisions)
+    frames = np.bincount(groups[seen], occupancy, len(pull))[:, None]
+    return pull / (weight + 1e-30) * frames / (frames + prior + 1e-30)
+
+
+@dataclass(frozen=True, eq=False)
+class StateEvidence:
+    """What speech says of a shift d of each tied state that it visited.
+
+    The log likelihood grows by the sum of d * pull - d * d * weight / 2.
+    """
+
+    states: np.ndarray  # (visited,)
+    frames: np.ndarray  # (visited,)
+    residuals: np.ndarray  # (visited, dimensions): the sum of observation minus mean
+    pull: np.ndarray  # the same, each term times its Gaussian's precision
+    weight: np.ndarray  # the sum of the precisions
+
+    @classmethod
+    def of(cls, model: AcousticModel, statistics: Statistics) -> "StateEvidence":
+        gaussians = model.gaussians
+        seen = np.flatnonzero(model.is_speech & (statistics.occupancy > 1e-3))
+        occupancy, precisions = statistics.occupancy[seen, None], 1 / gaussians.variances[seen]
+        residuals = statistics.first[seen] - occupancy * gaussians.means[seen]
+        states, starts = np.unique(gaussians.states[seen], return_index=True)
+        terms = (occupancy[:, 0], residuals, residuals * precisions, occupancy * precisions)
+        return cls(states, *(np.add.reduceat(term, starts) for term in terms))
+
+    def after(self, shifts: np.ndarray) -> "StateEvidence":
+        """What remains once all the states have moved by shifts (states, dimensions)."""
+        moved = shifts[self.states]
+        residuals = self.residuals - self.frames[:, None] * moved
+        return replace(self, residuals=residuals, pull=self.pull - self.weight * moved)
+
+    def unweighted(self, precisions: np.ndarray) -> "StateEvidence":
+        """As if all the Gaussians had these precisions (dimensions,): plain least squares."""
+        weight = self.frames[:, None] * precisions
+        return replace(self, pull=self.residuals * precisions, weight=weight)
+
+    def normal_equations(self, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For the best weighted sum of directions (n, visited, dimensions): (n, n) and (n,)."""
+        flat = directions.reshape(len(directions), self.pull.size)
+        return (flat * self.weight.ravel()) @ flat.T, flat @ self.pull.ravel()

@@ -7,8 +7,6 @@ import numpy as np
 from recognizer.hmm.gaussians import Gaussians, moments_of
 from recognizer.hmm.mixture_kernels import add_moments, share_among_components
 
-_NEGLIGIBLE_OCCUPANCY = 1e-4
-
 
 @dataclass(frozen=True, eq=False)
 class Posteriors:
@@ -23,19 +21,14 @@ class Posteriors:
         cls,
         gaussians: Gaussians,
         observations: np.ndarray,
+        frames: np.ndarray,
         states: np.ndarray,
-        occupancy: np.ndarray,
-        threshold: float = _NEGLIGIBLE_OCCUPANCY,
+        weights: np.ndarray,
     ) -> "Posteriors":
-        """Share occupancy (frames, n) of the states (n,) among their mixtures' components."""
-        frames, columns = np.divmod(np.flatnonzero(occupancy > threshold), occupancy.shape[1])
-        weights = occupancy[frames, columns].astype(np.float64)
+        """Share a sparse list of state posteriors among the states' components."""
+        entries = (frames, states, weights.astype(np.float64))
         moments = moments_of(observations)
-        return cls(
-            *share_among_components(
-                gaussians.table, gaussians.bounds, moments, frames, states[columns], weights
-            )
-        )
+        return cls(*share_among_components(gaussians.table, gaussians.bounds, moments, *entries))
 
 
 @dataclass(eq=False)

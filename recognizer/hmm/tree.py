@@ -30,7 +30,7 @@ class TyingTree:
         return int(~min(self.roots.min(), self.children.min(initial=0))) + 1
 
     def states(self, contexts: np.ndarray) -> np.ndarray:
-        """The tied states (phones, 3) of contexts (phones, 5)."""
+        """The tied states (phones, 3) of contexts (phones, columns)."""
         links = self.roots[contexts[:, PHONE]].ravel().astype(np.int64)
         asking = np.flatnonzero(links >= 0)
         while len(asking):

@@ -14,6 +14,8 @@ import numpy as np
 
 from recognizer.files.settings import require
 from recognizer.hmm.contexts import (
+    COLUMNS,
+    FAR,
     LEFT,
     MARK,
     MARKS,
@@ -21,7 +23,9 @@ from recognizer.hmm.contexts import (
     PLACE,
     RIGHT,
     SILENCE,
+    SINCE_PAUSE,
     STATES_PER_PHONE,
+    UNTIL_PAUSE,
 )
 from recognizer.hmm.gaussians import Gaussians, moments_of
 from recognizer.hmm.model import AcousticModel
@@ -33,7 +37,7 @@ from recognizer.training.stage import Checkpoint, Stage, Workshop
 
 @dataclass(frozen=True, eq=False)
 class ContextSums:
-    contexts: np.ndarray  # (contexts, 5), all different
+    contexts: np.ndarray  # (contexts, columns), all different
     sums: np.ndarray  # (contexts, 3, 1 + 2 * dimensions): the moments of each state's frames
 
     @classmethod
@@ -59,7 +63,7 @@ def _sum_by(groups: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
 
 def count_contexts(model: AcousticModel, sample: Sample, shards: Sequence[Path]) -> ContextSums:
     shape = (STATES_PER_PHONE, 1 + 2 * model.dimensions)
-    contexts, sums = [np.zeros((0, 5), np.int16)], [np.zeros((0, *shape), np.float32)]
+    contexts, sums = [np.zeros((0, COLUMNS), np.int16)], [np.zeros((0, *shape), np.float32)]
     for shard in shards:
         for piece, alignment in align_pieces(model, sample.of(load_pieces(shard))):
             occupancy = piece.weight * alignment.occupancy[:, alignment.states != SILENCE]
@@ -106,6 +110,7 @@ class Tie(Stage):
     frames_per_state: float = 1000.0  # at least
     word_position: bool = True  # may the tree ask where in its word a phone stands?
     stress: bool = True  # may it ask about the digit after a phone's name?
+    pause_distance: bool = True  # may it ask how many phones away the nearest pauses are?
     hours: float | None = None
 
     def __post_init__(self) -> None:
@@ -198,6 +203,8 @@ class Tie(Stage):
             questions[PLACE] = np.vstack([single[:4], single[1] | single[3], single[2] | single[3]])
         if self.stress:
             questions[MARK] = single[:MARKS]
+        if self.pause_distance:
+            questions[SINCE_PAUSE] = questions[UNTIL_PAUSE] = np.tri(FAR, values, dtype=bool)
         return questions
 
     def _best_question(

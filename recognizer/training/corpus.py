@@ -1,8 +1,9 @@
 """Transcribed recordings, pronounced and dealt into shards."""
 
+import logging
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
@@ -15,6 +16,8 @@ from recognizer.errors import AudioError, WordError
 from recognizer.files.manifest import Recording
 from recognizer.lexicon.lexicon import Lexicon, Word, fold
 from recognizer.lexicon.phones import WORD_BREAK, split_mark
+
+logger = logging.getLogger(__name__)
 
 _WORDS_IN_A_SHARD = 800
 _WORDS_OF_SILENCE = 2  # what the silence around a clip costs, counted as words
@@ -64,6 +67,12 @@ def pronounce_corpus(
         except WordError as problem:
             skipped[str(path)] = f"{recording.path}: {problem}"
     return utterances, skipped
+
+
+def warn_of_skipped(skipped: Mapping[str, str], known: Mapping[str, str]) -> None:
+    for path, message in skipped.items():
+        if path not in known:
+            logger.warning("skipped %s", message)
 
 
 def phones_in(utterances: Iterable[Utterance]) -> list[str]:

@@ -45,7 +45,7 @@ _TIGHT_TRIM = 0.25  # the probability that a disturbed piece keeps no silence on
 class Span:
     """Whole words of an utterance. Times are frames."""
 
-    contexts: np.ndarray  # (phones, 5), without silence
+    contexts: np.ndarray  # (phones, columns), without silence
     start: int
     end: int
     pause_before: int | None  # None in running speech
@@ -59,7 +59,7 @@ class Span:
 def align_phones(
     model: AcousticModel, utterance: Utterance, audio: Audio
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The phones and pauses that were spoken (phones, 5), and the frames between (phones + 1,)."""
+    """The phones and pauses that were spoken (phones, columns), and the frames between (phones + 1,)."""
     variants = [[model.contexts(p) for p in word.pronunciations] for word in utterance.words]
     for before, after in zip(variants, variants[1:], strict=False):
         for contexts in before:
@@ -105,15 +105,17 @@ def spans_of(contexts: np.ndarray, times: np.ndarray, shortest: float) -> Iterat
 @dataclass(frozen=True)
 class Cut(Stage):
     shortest_seconds: float = 0.35
-    copies: int = 1  # of each piece
-    copies_at_pauses: int = 3  # more for each end of it that lies at a pause, as a word's does
+    slow: float = 0.0
+    as_isolated: float = 0.0
+    copies: float = 1.0  # of each piece, on average
+    copies_at_pauses: float = 3.0  # more for each end of it that lies at a pause, as a word's does
     plain: float = 0.15  # the probability that a copy is left undisturbed
     repeats: int = 100  # a transcript recorded more often weighs only as much as this many
     augmentation: Augmentation = field(default_factory=Augmentation)
 
     def __post_init__(self) -> None:
         require(self.shortest_seconds >= 0, "shortest_seconds cannot be negative")
-        require(self.copies >= 1, "copies must be at least 1")
+        require(self.copies > 0, "copies must be above 0")
         require(self.copies_at_pauses >= 0, "copies_at_pauses cannot be negative")
         require(0 <= self.plain <= 1, "plain must be from 0 to 1")
         require(self.repeats >= 1, "repeats must be at least 1")
@@ -131,18 +133,27 @@ class Cut(Stage):
         pieces = []
         for span in spans_of(*align_phones(model, utterance, audio), shortest):
             copies = self.copies + self.copies_at_pauses * span.pauses
-            # Fewer copies of a much repeated word; a lower weight once one copy is too many.
-            share = copies * min(1.0, self.repeats / utterance.repeats)
-            copies = max(1, round(share))
+            copies *= min((span.end - span.start) / len(span.contexts) / 10, 1.6) ** self.slow
+            share = min(1.0, self.repeats / utterance.repeats)
+            copies = int(copies * share + random.random())
             contexts = np.concatenate(
                 [SILENCE_CONTEXT] * (span.pause_before is not None)
                 + [span.contexts]
                 + [SILENCE_CONTEXT] * (span.pause_after is not None)
             )
-            pieces += [
-                Piece(features, contexts, utterance.speaker, share / copies)
-                for features in (self.render(model, audio, span, random) for _ in range(copies))
-            ]
+            for _ in range(copies):
+                if random.random() < self.as_isolated and span.pause_before is None:
+                    s2 = replace(span, pause_before=0)
+                    c2 = np.concatenate([SILENCE_CONTEXT, contexts])
+                    c2[:, 5] = linked(c2)[:, 5]
+                    c2[1, LEFT] = 0
+                    pieces.append(
+                        Piece(self.render(model, audio, s2, random), c2, utterance.speaker)
+                    )
+                else:
+                    pieces.append(
+                        Piece(self.render(model, audio, span, random), contexts, utterance.speaker)
+                    )
         return pieces
 
     def render(

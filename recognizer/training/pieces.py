@@ -20,7 +20,7 @@ OPTIONAL_PAUSE: Slot = ((SILENCE,) * 8, ())
 @dataclass(frozen=True, eq=False)
 class Piece:
     features: np.ndarray  # (frames, dimensions)
-    contexts: np.ndarray  # (phones, 5); each silence among them is optional
+    contexts: np.ndarray  # (phones, columns); each silence among them is optional
     speaker: str
     weight: float = 1.0
 

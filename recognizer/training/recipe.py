@@ -1,7 +1,7 @@
 """Training recipes: the front end and the list of stages, as YAML gives them."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from recognizer.errors import ConfigError
 from recognizer.features.front_end import FrontEndSettings
@@ -9,11 +9,16 @@ from recognizer.files.bundled import find_config
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import build_settings, read_yaml, require
 from recognizer.training.baum_welch import BaumWelch
+from recognizer.training.calibration import Calibrate
 from recognizer.training.clustering import Tie
 from recognizer.training.cutting import Cut
+from recognizer.training.feature_correction import FeatureCorrection
 from recognizer.training.flat_start import FlatStart
+from recognizer.training.language import Base
+from recognizer.training.mmi import BoostedMmi
 from recognizer.training.semi_tied import SemiTied
 from recognizer.training.stage import Stage
+from recognizer.training.voices import Voices
 
 STAGES: dict[str, type[Stage]] = {
     "flat-start": FlatStart,
@@ -21,13 +26,17 @@ STAGES: dict[str, type[Stage]] = {
     "cut": Cut,
     "tie": Tie,
     "semi-tied": SemiTied,
+    "feature-correction": FeatureCorrection,
+    "boosted-mmi": BoostedMmi,
+    "voices": Voices,
+    "calibrate": Calibrate,
 }
 
 
 @dataclass(frozen=True)
 class Recipe:
     front_end: FrontEndSettings = field(default_factory=FrontEndSettings)
-    lexicon: Literal["auto", "english", "letters", "none"] = "auto"
+    lexicon: Base = "auto"
     guess_words: bool = False  # pronounce English words that CMUdict lacks, or skip their clips
     held_out: float = 0.0  # the share of the speakers that is kept for calibration alone
     stages: tuple[Any, ...] = ()

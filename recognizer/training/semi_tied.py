@@ -11,13 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.files.settings import require
+from recognizer.hmm.feature_transforms import band_mask, fit_feature_transform
 from recognizer.hmm.model import AcousticModel
-from recognizer.hmm.regression import (
-    RowEquations,
-    band_mask,
-    fit_feature_transform,
-    weighted_scatter,
-)
+from recognizer.hmm.regression import RowEquations, weighted_scatter
 from recognizer.training.baum_welch import BaumWelch
 from recognizer.training.pieces import Sample
 from recognizer.training.stage import Checkpoint, Stage, Workshop

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +16,13 @@ from recognizer.files.manifest import Recording
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import MODEL_VERSION, pack_model, unpack_model
 from recognizer.lexicon.lexicon import Lexicon
-from recognizer.training.corpus import Utterance, by_speaker, phones_in, pronounce_corpus
+from recognizer.training.corpus import (
+    Utterance,
+    by_speaker,
+    phones_in,
+    pronounce_corpus,
+    warn_of_skipped,
+)
 from recognizer.training.flat_start import blank_model
 from recognizer.training.recipe import Recipe, stage_name
 from recognizer.training.stage import Checkpoint, Progress, Workshop, no_progress
@@ -39,7 +45,7 @@ def train(
     recipe reuses the stages before the change, and nothing stale is ever picked up.
     """
     everyone, unknown = pronounce_corpus(recordings, lexicon, guess=recipe.guess_words)
-    _warn_of(unknown, {})
+    warn_of_skipped(unknown, {})
     if not everyone:
         raise TrainingError("no recording has a transcript that the lexicon can pronounce")
     utterances, held_out = _hold_out(everyone, recipe.held_out)
@@ -49,8 +55,8 @@ def train(
 
     for stage in recipe.stages:
         key, name = _digest([key, stage]), stage_name(stage)
-        workshop = Workshop(utterances, held_out, folder.absolute() / f"{name}-{key}", workers)
-        workshop = replace(workshop, progress=progress)
+        own_folder = folder.absolute() / f"{name}-{key}"
+        workshop = Workshop(utterances, held_out, own_folder, workers, progress)
         path, done = workshop.folder / "checkpoint", 0
         _make_folder(workshop.folder)
         if path.exists():
@@ -59,7 +65,7 @@ def train(
         for number in range(done, stage.steps):
             started = time.monotonic()
             after = stage.step(number, state, workshop)
-            _warn_of(after.skipped, state.skipped)
+            warn_of_skipped(after.skipped, state.skipped)
             _save_checkpoint(path, after, number + 1)
             state = _load_checkpoint(path)[0]  # so a resumed run goes on from the very same numbers
             seconds = time.monotonic() - started
@@ -77,12 +83,6 @@ def _hold_out(everyone: list[Utterance], share: float) -> tuple[list[Utterance],
         [utterance for utterance in everyone if utterance.speaker not in held],
         [utterance for utterance in everyone if utterance.speaker in held],
     )
-
-
-def _warn_of(skipped: Mapping[str, str], known: Mapping[str, str]) -> None:
-    for path, message in skipped.items():
-        if path not in known:
-            logger.warning("skipped %s", message)
 
 
 def _identity(utterance: Utterance) -> str:

@@ -1,0 +1,47 @@
+"""Eigenvoice adaptation: a new speaker is a point in the space of the training speakers.
+
+Kuhn, Junqua, Nguyen and Niedzielski (2000), "Rapid speaker adaptation in eigenvoice space".
+Equation 1 of Choi and Oh (2005) states it: supervector = e(0) + w(1) e(1) + ... + w(p) e(p).
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from recognizer.adaptation.adaptations import SpeakerPoint
+from recognizer.adaptation.adapter import Adaptation, Adapter
+from recognizer.adaptation.enrollment import Enrollment
+from recognizer.adaptation.estimation import solve
+from recognizer.adaptation.spaces import BUNDLED, find_space
+from recognizer.files.settings import require
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.regression import StateEvidence
+from recognizer.hmm.speaker_space import SpeakerSpace
+
+
+@dataclass(frozen=True)
+class Eigenvoice(Adapter):
+    voices: int = 20  # at most
+    prior: float = 0.0  # 1 trusts the training speakers' spread; 0 is the paper's estimate
+    space: str = field(default=BUNDLED, metadata={"path": True})
+
+    def __post_init__(self) -> None:
+        require(self.voices >= 1, "voices must be at least 1")
+        require(self.prior >= 0, "prior cannot be negative")
+
+    def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
+        space = find_space(model, self.space).leading(self.voices, model.dimensions)
+        return locate(space, model, enrollment, self.prior)
+
+
+def locate(
+    space: SpeakerSpace, model: AcousticModel, enrollment: Enrollment, prior: float
+) -> SpeakerPoint:
+    """Maximum-likelihood eigen-decomposition: the weights under which the speech is likeliest."""
+    evidence = StateEvidence.of(model, enrollment.statistics(model)).after(space.units * space.mean)
+    voices = space.units * space.voices[:, evidence.states]
+    gram, target = evidence.normal_equations(voices)
+    # The voices are orthonormal, so an average frame tells about the same of each.
+    typical = np.eye(len(voices)) / len(space.mean)
+    weights = solve(gram + np.diag(prior / space.spreads**2), target, typical)
+    return SpeakerPoint(weights, space.shifts(weights).astype(np.float16))

@@ -1,0 +1,4 @@
+adapter: bilinear
+basis: auto
+estimate: em
+prior: 4

@@ -1,0 +1,3 @@
+adapter: eigenvoice
+voices: 40
+prior: 4

@@ -1,0 +1,3 @@
+adapter: map
+prior: 30
+tie: gaussian

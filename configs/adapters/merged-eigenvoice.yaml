@@ -1,0 +1,3 @@
+adapter: merged-eigenvoice
+voices: 40
+prior: 4

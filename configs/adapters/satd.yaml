@@ -1,0 +1,4 @@
+adapter: satd
+bias: all
+prior: 200
+bias_prior: 100

@@ -1,0 +1,139 @@
+"""Adapter configs: one adapter with its settings, or a chain of them."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from recognizer.adaptation.adaptations import Steps
+from recognizer.adaptation.adapter import Adaptation, Adapter
+from recognizer.adaptation.enrollment import Enrollment
+from recognizer.adaptation.registry import adapter_class, adapter_names, name_of
+from recognizer.errors import ConfigError, NoSpeakerSpaceError
+from recognizer.files.bundled import bundled_configs, find_config
+from recognizer.files.disk import PathLike
+from recognizer.files.settings import build_settings, read_yaml
+from recognizer.hmm.model import AcousticModel
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Chain(Adapter):
+    """Each stage starts from the result of the one before, and aligns the enrollment again."""
+
+    stages: tuple[Adapter, ...]
+
+    def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
+        steps = []
+        for stage in self.stages:
+            if model.other_densities is not None:
+                raise ConfigError(f"{name_of(stage)} cannot follow a stage with discrete densities")
+            try:
+                steps.append(stage.adapt(model, enrollment))
+            except NoSpeakerSpaceError as problem:
+                logger.warning("the %s stage is left out: %s", name_of(stage), problem)
+                continue
+            model = steps[-1].apply(model)
+        return Steps(tuple(steps))
+
+
+@dataclass(frozen=True)
+class Config:
+    name: str
+    adapter: Adapter
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every setting, defaults too, as YAML would give them."""
+        return _settings_of(self.adapter)
+
+
+ConfigSource = PathLike | Mapping[str, Any] | Adapter | Config
+
+
+def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
+    """A config from a bundled or an adapter's name, a YAML file, a mapping or an adapter.
+
+    An override's key is a setting, or ADAPTER.SETTING to pick among the stages of a chain.
+    """
+    folder = Path()
+    if isinstance(source, Adapter):
+        source = Config(name_of(source), source)
+    if isinstance(source, Config):
+        if not overrides:
+            return source
+        name, where, settings = source.name, source.name, source.settings
+    elif isinstance(source, Mapping):
+        name = where = str(source.get("adapter", "chain"))
+        settings = dict(source)
+    elif source not in bundled_configs("adapters") and source in adapter_names():
+        name, where, settings = str(source), str(source), {"adapter": source}
+    else:
+        path = find_config("adapters", source)
+        name, where, settings, folder = path.stem, str(source), read_yaml(path), path.parent
+
+    stages = [_with_full_paths(stage, folder, where) for stage in _stages_in(settings, where)]
+    for key, value in (overrides or {}).items():
+        _override(stages, key, value, where)
+    adapters = tuple(_build(_with_full_paths(stage, Path(), where), where) for stage in stages)
+    return Config(name, Chain(adapters) if "stages" in settings else adapters[0])
+
+
+def _settings_of(adapter: Adapter) -> dict[str, Any]:
+    if isinstance(adapter, Chain):
+        return {"stages": [_settings_of(stage) for stage in adapter.stages]}
+    return {"adapter": name_of(adapter), **(asdict(adapter) if is_dataclass(adapter) else {})}
+
+
+def _stages_in(settings: dict[str, Any], where: str) -> list[dict[str, Any]]:
+    stages = settings.get("stages", [settings])
+    if "stages" in settings and len(settings) > 1:
+        extra = next(key for key in settings if key != "stages")
+        raise ConfigError(f"{where}: unknown key {extra!r}; a chain has only `stages`")
+    if not (
+        isinstance(stages, list)
+        and stages
+        and all(isinstance(stage, dict) and "adapter" in stage for stage in stages)
+    ):
+        raise ConfigError(f"{where}: give `adapter: NAME`, or `stages:` with a list of those")
+    return stages
+
+
+def _fields_of(stage: Mapping[str, Any], where: str) -> tuple[Any, ...]:
+    try:
+        return fields(adapter_class(stage["adapter"]))  # type: ignore[arg-type]
+    except ConfigError as problem:
+        raise ConfigError(f"{where}: {problem}") from None
+
+
+def _with_full_paths(stage: dict[str, Any], folder: Path, where: str) -> dict[str, Any]:
+    """So that a stored config still finds its files from another folder."""
+
+    def full(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [full(item) for item in value]
+        is_name = isinstance(value, str | Path) and value != "bundled"
+        return str((folder / value).absolute()) if is_name else value
+
+    paths = {field.name for field in _fields_of(stage, where) if field.metadata.get("path")}
+    return {key: full(value) if key in paths else value for key, value in stage.items()}
+
+
+def _override(stages: list[dict[str, Any]], key: str, value: Any, where: str) -> None:
+    adapter, _, setting = key.rpartition(".")
+    known, found = [], False
+    for stage in stages:
+        names = [field.name for field in _fields_of(stage, where)]
+        known += [f"{stage['adapter']}.{name}" if len(stages) > 1 else name for name in names]
+        if setting in names and adapter in ("", stage["adapter"]):
+            stage[setting], found = value, True
+    if not found:
+        listed = ", ".join(dict.fromkeys(known)) or "none"
+        raise ConfigError(f"{where}: unknown setting {key!r}; the settings are {listed}")
+
+
+def _build(stage: dict[str, Any], where: str) -> Adapter:
+    settings = {key: value for key, value in stage.items() if key != "adapter"}
+    return build_settings(adapter_class(stage["adapter"]), settings, where=where)

@@ -1,0 +1,117 @@
+"""An enrolled speaker, and the file that stores one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from recognizer.adaptation.adapter import Adaptation, pack
+from recognizer.audio.clip import Audio, audio_from_array
+from recognizer.errors import StoredFileError
+from recognizer.files.archive import Archive, archive_bytes
+from recognizer.files.disk import PathLike, write_atomically
+from recognizer.hmm.model import AcousticModel
+from recognizer.lexicon.lexicon import Lexicon
+from recognizer.lexicon.phones import Pronunciation
+
+SPEAKER_VERSION = 1
+_FULL_SCALE = 32768
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One enrollment recording."""
+
+    audio: Audio
+    text: str
+    name: str  # what messages call it
+    typed: tuple[Pronunciation, ...] = ()  # from the user's lexicon, if it has the word
+    learn: bool = False  # the user asked for its word to be learnt from its sound
+
+
+@dataclass(frozen=True, eq=False)
+class Speaker:
+    """What `enroll` learnt of a voice. It holds the recordings too, so it can be enrolled again."""
+
+    adaptation: Adaptation = field(repr=False)
+    likelihood_gain: float  # on the enrollment itself, in nats a frame
+    config_name: str
+    config: Mapping[str, Any] = field(repr=False)
+    model_fingerprint: str
+    model_is_bundled: bool
+    narrowband: bool
+    takes: tuple[Take, ...] = field(repr=False)
+    learnt: Mapping[str, tuple[Pronunciation, ...]]  # the words that were learnt from their sound
+    left_out: tuple[str, ...] = ()  # a message for each recording that was not used
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """The word of each recording that was used."""
+        return tuple(take.text for take in self.takes)
+
+    @property
+    def seconds(self) -> float:
+        return sum(take.audio.seconds for take in self.takes)
+
+    @property
+    def parameter_count(self) -> int:
+        return self.adaptation.parameter_count
+
+    def adapted(self, model: AcousticModel) -> AcousticModel:
+        return self.adaptation.apply(model.narrowband if self.narrowband else model)
+
+    def lexicon(self, model: AcousticModel) -> Lexicon:
+        typed = {take.text: take.typed for take in self.takes if take.typed}
+        return model.lexicon.with_entries(typed).with_entries(self.learnt)
+
+    def save(self, path: PathLike) -> None:
+        """Write a speaker file. If that fails, any older file at `path` is left whole."""
+        write_atomically(path, self.to_bytes())
+
+    def to_bytes(self) -> bytes:
+        """The content of a speaker file."""
+        arrays = {f"take.{n}": _compact(take.audio.samples) for n, take in enumerate(self.takes)}
+        try:
+            adaptation = pack(self.adaptation, arrays)
+        except (TypeError, ValueError) as problem:
+            raise StoredFileError(f"the speaker cannot be saved: {problem}") from None
+        header = {
+            "adaptation": adaptation,
+            "likelihood_gain": self.likelihood_gain,
+            "config_name": self.config_name,
+            "config": self.config,
+            "model": {"fingerprint": self.model_fingerprint, "bundled": self.model_is_bundled},
+            "narrowband": self.narrowband,
+            "takes": [
+                {
+                    "text": take.text,
+                    "rate": take.audio.rate,
+                    "typed": take.typed,
+                    "learn": take.learn,
+                }
+                for take in self.takes
+            ],
+            "learnt": self.learnt,
+        }
+        return archive_bytes("speaker", SPEAKER_VERSION, header, arrays, compress=True)
+
+
+def stored_takes(archive: Archive) -> tuple[Take, ...]:
+    takes = []
+    for number, entry in enumerate(archive.header["takes"]):
+        name = f"{archive.name}, recording {number + 1}"
+        audio = audio_from_array(archive.arrays[f"take.{number}"], entry["rate"], name=name)
+        typed = stored_pronunciations(entry["typed"])
+        takes.append(Take(audio, str(entry["text"]), name, typed, bool(entry["learn"])))
+    return tuple(takes)
+
+
+def stored_pronunciations(listed: list[list[str]]) -> tuple[Pronunciation, ...]:
+    return tuple(tuple(map(str, phones)) for phones in listed)
+
+
+def _compact(samples: np.ndarray) -> np.ndarray:
+    """16-bit integers, where that loses nothing."""
+    whole = np.clip(samples * _FULL_SCALE, -_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
+    return whole if np.array_equal(whole / np.float32(_FULL_SCALE), samples) else samples

@@ -1,0 +1,87 @@
+"""isoword enroll"""
+
+import logging
+from argparse import Namespace
+from pathlib import Path
+
+from recognizer.adaptation.enrolling import enroll
+from recognizer.adaptation.prompts import takes_of_reading
+from recognizer.adaptation.speaker import Speaker, Take
+from recognizer.audio.reading import read_audio
+from recognizer.cli.inputs import lexicon_for, recordings_of, refuse_to_replace_other_file
+from recognizer.cli.parser import UsageError
+from recognizer.errors import AudioError, EnrollmentError
+from recognizer.files.settings import parse_value
+from recognizer.files.text import read_lines
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_file import load_model
+from recognizer.lexicon.wordlist import parse_word_list
+
+logger = logging.getLogger(__name__)
+
+
+def run(options: Namespace) -> int:
+    earlier = options.out if options.add is True else options.add
+    out = options.out or earlier
+    if not out:
+        raise UsageError("enroll needs --out FILE, or --add FILE")
+    refuse_to_replace_other_file(out, "speaker")
+    model = load_model(options.model)
+    takes, failures = _read_prompted(options, model) if options.prompts else _read_labelled(options)
+    if not takes:
+        raise EnrollmentError(f"{options.recordings}: holds nothing that can be enrolled")
+    speaker = enroll(
+        takes,  # type: ignore[arg-type]
+        options.config,
+        settings={key: parse_value(value) for key, value in options.settings},
+        model=model,
+        lexicon=options.lexicon,
+        learn=options.learn,
+        add_to=earlier,
+    )
+    speaker.save(out)
+    _report(speaker, Path(out))
+    return 1 if failures else 0
+
+
+def _read_labelled(options: Namespace) -> tuple[list[Take], int]:
+    recordings = recordings_of(options.recordings, options.only)
+    if len(speakers := {recording.speaker for recording in recordings}) > 1:
+        logger.warning(
+            "%s: enrolling its %d speakers as one voice; --only NAME picks one",
+            options.recordings,
+            len(speakers),
+        )
+    takes = []
+    for recording in recordings:
+        try:
+            takes.append(Take(read_audio(recording.path), recording.text, str(recording.path)))
+        except AudioError as problem:
+            logger.error("left out %s", problem)
+    return takes, len(recordings) - len(takes)
+
+
+def _read_prompted(options: Namespace, model: AcousticModel) -> tuple[list[Take], int]:
+    lexicon = lexicon_for(model, options)
+    # Line by line, since a prompt may come twice and a word list would merge the two.
+    lines = [line for line in read_lines(options.prompts) if line.strip()] or [""]
+    prompts = [parse_word_list([line], lexicon, name=options.prompts)[0] for line in lines]
+    takes, missed = takes_of_reading(model, options.recordings, prompts)
+    for word in missed:
+        logger.warning("%s: the prompt %r was not found in it", options.recordings, word.text)
+    return takes, 0
+
+
+def _report(speaker: Speaker, out: Path) -> None:
+    band = ", narrowband" if speaker.narrowband else ""
+    left_out = f"; {len(speaker.left_out)} left out" if speaker.left_out else ""
+    print(f"used {len(speaker.words)} recordings ({speaker.seconds:.1f} s{band}){left_out}")
+    for word, pronunciations in speaker.learnt.items():
+        print(f"learnt {word!r} as {' or '.join(' '.join(each) for each in pronunciations)}")
+    print(
+        f"adapted with {speaker.config_name}: {speaker.parameter_count:,} parameters, "
+        f"likelihood gain {speaker.likelihood_gain:+.2f} a frame"
+    )
+    if speaker.parameter_count and speaker.likelihood_gain <= 0:
+        logger.warning("the adaptation gained nothing; record more words, or try another config")
+    print(f"saved {out}")

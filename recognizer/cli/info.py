@@ -1,0 +1,88 @@
+"""isoword info"""
+
+import json
+from argparse import Namespace
+from typing import Any
+
+from recognizer import __version__
+from recognizer.adaptation.opening import read_speaker
+from recognizer.adaptation.registry import adapter_names
+from recognizer.adaptation.speaker import SPEAKER_VERSION
+from recognizer.files.archive import archive_kind, open_archive
+from recognizer.files.bundled import bundled_configs
+from recognizer.hmm.model_file import BUNDLED_MODEL, MODEL_VERSION, SPACE_VERSION, unpack_model
+
+
+def run(options: Namespace) -> int:
+    path = options.file or options.named
+    describe = {"speaker": _speaker, "speaker space": _space}.get(
+        archive_kind(path or BUNDLED_MODEL), _model
+    )
+    facts = describe(path or str(BUNDLED_MODEL))
+    if path is None:
+        facts = {"isoword": __version__, **facts, "adapters": adapter_names()}
+        facts |= {"configs": bundled_configs("adapters"), "recipes": bundled_configs("training")}
+        facts["demo"] = str(BUNDLED_MODEL.with_name("demo"))
+    if options.json:
+        print(json.dumps(facts, ensure_ascii=False))
+        return 0
+    for name, value in facts.items():
+        if isinstance(value, dict):
+            value = json.dumps(value, ensure_ascii=False)
+        print(f"{name:<16}{', '.join(value) if isinstance(value, list) else value}")
+    return 0
+
+
+def _model(path: str) -> dict[str, Any]:
+    archive = open_archive(path, "model", MODEL_VERSION)
+    model = unpack_model(archive)
+    space = model.speaker_space
+    return {
+        "kind": "model",
+        "path": path,
+        "format": archive.version,
+        "fingerprint": model.fingerprint,
+        "rate": model.front_end.settings.rate,
+        "dimensions": model.dimensions,
+        "lexicon": model.lexicon.base,
+        "phones": list(model.phones[1:]),
+        "states": model.gaussians.state_count,
+        "gaussians": len(model.gaussians.means),
+        "voices": len(space.voices) if space else 0,
+        "speakers": space.speakers if space else 0,
+    }
+
+
+def _speaker(path: str) -> dict[str, Any]:
+    archive = open_archive(path, "speaker", SPEAKER_VERSION)
+    speaker = read_speaker(archive)
+    with archive.interpreting():
+        parameters = speaker.parameter_count
+    return {
+        "kind": "speaker",
+        "path": path,
+        "format": archive.version,
+        "model": speaker.model_fingerprint,
+        "config": speaker.config_name,
+        "settings": speaker.config,
+        "recordings": len(speaker.words),
+        "seconds": round(speaker.seconds, 1),
+        "narrowband": speaker.narrowband,
+        "words": list(speaker.words),
+        "learnt": list(speaker.learnt),
+        "parameters": parameters,
+        "likelihood_gain": round(speaker.likelihood_gain, 3),
+    }
+
+
+def _space(path: str) -> dict[str, Any]:
+    archive = open_archive(path, "speaker space", SPACE_VERSION)
+    with archive.interpreting():
+        return {
+            "kind": "speaker space",
+            "path": path,
+            "format": archive.version,
+            "model": str(archive.header["model"]),
+            "voices": len(archive.arrays["spreads"]),
+            "speakers": int(archive.arrays["speakers"][0]),
+        }

@@ -1,0 +1,29 @@
+"""isoword train"""
+
+import shutil
+from argparse import Namespace
+from pathlib import Path
+
+from recognizer.cli.inputs import progress_bar, refuse_to_replace_other_file
+from recognizer.files.manifest import read_recordings
+from recognizer.hmm.model_file import save_model
+from recognizer.training.language import choose_lexicon
+from recognizer.training.recipe import load_recipe
+from recognizer.training.trainer import train
+from recognizer.training.workers import open_workers
+
+
+def run(options: Namespace) -> int:
+    refuse_to_replace_other_file(options.out, "model")
+    recipe = load_recipe(options.config)
+    recordings = [each for manifest in options.manifests for each in read_recordings(manifest)]
+    lexicon = choose_lexicon(recipe.lexicon, options.lexicon, recordings)
+    folder = Path(options.work or f"{options.out}.work")
+    with open_workers(options.jobs, options.scheduler) as workers:
+        model = train(recordings, lexicon, recipe, folder, workers, progress_bar)
+    save_model(model, options.out)
+    if not options.work:
+        shutil.rmtree(folder)
+    gaussians = model.gaussians
+    print(f"saved {options.out}: {gaussians.state_count} states, {len(gaussians.means)} Gaussians")
+    return 0

@@ -1,0 +1,1 @@
+"""From features to ranked words: the search, the phone loop and confidence."""

@@ -1,0 +1,91 @@
+"""The free phone loop: the best account of a clip by any sequence of phones at all."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE
+from recognizer.hmm.gaussians import Scorer, moments_of
+from recognizer.hmm.graph import Graph
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.search_kernels import viterbi
+from recognizer.lexicon.phones import Pronunciation
+
+_SHORTLIST = 96  # tied states
+_PHONE_COST = 12.0  # nats
+
+
+@dataclass(frozen=True, eq=False)
+class LoopScores:
+    """A clip's log likelihoods under the few tied states that fit it best."""
+
+    states: np.ndarray  # (shortlist,), sorted, silence first
+    scores: np.ndarray  # (shortlist, frames)
+
+    def along(self, path: np.ndarray) -> np.ndarray:
+        """The score of each frame (frames,) on a path of shortlisted states (frames,)."""
+        return self.scores[np.searchsorted(self.states, path), np.arange(len(path))]
+
+
+class PhoneLoop:
+    """Each state of a phone scores as the best of its tied states, whatever their contexts.
+
+    Scoring every mixture would cost more than recognising the word. So one Gaussian for each tied
+    state draws up a shortlist, and only that is scored in full.
+    """
+
+    def __init__(self, model: AcousticModel) -> None:
+        self.model = model
+        phones, positions = model.tree.origins.T
+        # Node 0 is silence, and then come each phone's three states.
+        self._nodes = np.maximum(STATES_PER_PHONE * (phones - 1) + positions + 1, 0)
+        self._nodes[SILENCE] = 0
+        self._coarse: dict[int, np.ndarray] = {}
+
+    def scores(self, observations: np.ndarray, also: np.ndarray) -> LoopScores:
+        """The shortlist for observations (frames, dimensions). It includes the states in `also`."""
+        gaussians, size = self.model.gaussians, observations.shape[1]
+        if size not in self._coarse:
+            self._coarse[size] = np.ascontiguousarray(gaussians.collapsed().leading(size).table.T)
+        coarse = moments_of(observations[::2]) @ self._coarse[size]  # neighbours are much alike
+        closest = (coarse - coarse.max(axis=1, keepdims=True)).max(axis=0)
+        states = np.union1d(np.argsort(-closest)[:_SHORTLIST], np.append(also, SILENCE))
+        return LoopScores(states, self._scorer(states, size)(observations))
+
+    def all_scores(self, observations: np.ndarray) -> LoopScores:
+        states = np.arange(self.model.gaussians.state_count)
+        return LoopScores(states, self._scorer(states, observations.shape[1])(observations))
+
+    def best(self, found: LoopScores, phone_cost: float = _PHONE_COST) -> tuple[np.ndarray, ...]:
+        """The best path's node (frames,), and its log likelihood (frames,), at each frame."""
+        graph = self._graph
+        order = np.argsort(self._nodes[found.states], kind="stable")
+        nodes, starts = np.unique(self._nodes[found.states][order], return_index=True)
+        # A node that has no state on the shortlist may still be passed through, at a price.
+        scores = np.repeat(found.scores.mean(axis=0, keepdims=True), len(graph.states), axis=0)
+        scores[nodes] = np.maximum.reduceat(found.scores[order], starts)
+        stay = np.zeros(len(graph.states))
+        leave = np.where(graph.states % STATES_PER_PHONE == 0, -phone_cost, 0.0)
+        path = viterbi(scores, graph.states, stay, leave, graph.arcs, graph.entries, graph.exits)[1]
+        return path, scores[path, np.arange(len(path))]
+
+    def transcribe(self, found: LoopScores, phone_cost: float) -> Pronunciation:
+        """The phones on the best path, without its silences."""
+        nodes = [node for node, _ in groupby(self.best(found, phone_cost)[0].tolist())]
+        firsts = [node for node in nodes if node % STATES_PER_PHONE == 1]
+        return tuple(self.model.phones[1 + node // STATES_PER_PHONE] for node in firsts)
+
+    def _scorer(self, states: np.ndarray, dimensions: int) -> Scorer:
+        return self.model.gaussians.scorer(states, dimensions)
+
+    @cached_property
+    def _graph(self) -> Graph:
+        """Any phone, or silence, may follow any other. A node's `state` is its own number."""
+        nodes = np.arange(self._nodes.max() + 1)
+        lasts = nodes[nodes % STATES_PER_PHONE == 0]
+        firsts = np.append(0, nodes[nodes % STATES_PER_PHONE == 1])
+        within = [(node, node + 1) for node in nodes if node % STATES_PER_PHONE]
+        between = [(last, first) for last in lasts for first in firsts if last or first]
+        return Graph(nodes, np.array(within + between), firsts, lasts)

@@ -1,0 +1,43 @@
+"""A learnt correction to each feature vector, from the frames around it.
+
+Corrected features are still cepstra, in the same units and order, so Gaussians model them and
+adapters transform them as before. `training/feature_correction.py` learns it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+NEIGHBOURS = np.array([-9, -6, -3, 0, 3, 6, 9])  # in frames
+
+
+def neighbour_frames(frames: int) -> np.ndarray:
+    """Which frames each frame sees (frames, neighbours). The end frames are repeated."""
+    return np.clip(np.arange(frames)[:, None] + NEIGHBOURS, 0, frames - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """A small network of rectified linear layers, whose output is added to its middle frame."""
+
+    centre: np.ndarray  # (dimensions,): the network works on standardised features
+    scale: np.ndarray  # (dimensions,)
+    weights: tuple[np.ndarray, ...]  # (inputs, outputs) for each layer
+    biases: tuple[np.ndarray, ...]  # (outputs,)
+
+    def activations(self, inputs: np.ndarray) -> list[np.ndarray]:
+        """The inputs (n, neighbours * dimensions), each hidden layer, and the standardised offsets."""
+        layers = [inputs]
+        for weights, biases in zip(self.weights, self.biases, strict=True):
+            layers.append(layers[-1] @ weights)
+            layers[-1] += biases
+            if len(layers) <= len(self.weights):
+                np.maximum(layers[-1], 0, out=layers[-1])
+        return layers
+
+    def __call__(self, features: np.ndarray, trusted: int) -> np.ndarray:
+        """Correct features (frames, dimensions), looking only at the first `trusted` dimensions."""
+        standard = (features - self.centre) / self.scale
+        standard[:, trusted:] = 0
+        inputs = standard[neighbour_frames(len(features))].reshape(len(features), -1)
+        return self.centre + self.scale * (standard + self.activations(inputs)[-1])

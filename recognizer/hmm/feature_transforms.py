@@ -1,0 +1,66 @@
+"""Affine transforms of the observations, for semi-tied covariance and feature-space MLLR.
+
+Gales (1998), "Maximum likelihood linear transformations for HMM-based speech recognition".
+"""
+
+import numpy as np
+
+from recognizer.hmm.alignment import Alignment
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.regression import RowEquations, extended, weighted_scatter
+
+_SWEEPS = 10
+
+
+def feature_equations(model: AcousticModel, alignment: Alignment) -> RowEquations:
+    """For the transform that makes a clip's speech likeliest."""
+    posteriors, gaussians = alignment.posteriors(model), model.gaussians
+    speech = model.is_speech[posteriors.gaussians]
+    members, weights = posteriors.gaussians[speech], posteriors.weights[speech, None]
+    precisions, scaled_means = np.zeros((2, *alignment.observations.shape))
+    np.add.at(precisions, posteriors.frames[speech], weights / gaussians.variances[members])
+    np.add.at(
+        scaled_means,
+        posteriors.frames[speech],
+        weights * gaussians.means[members] / gaussians.variances[members],
+    )
+    inputs = extended(alignment.observations).astype(np.float64)
+    return RowEquations(
+        weighted_scatter(inputs, precisions), scaled_means.T @ inputs, weights.sum()
+    )
+
+
+def feature_prior(model: AcousticModel) -> RowEquations:
+    """One average frame of speech for which the identity is the best transform."""
+    shares, size = model.speech_shares.astype(np.float64), model.dimensions
+    means, variances = extended(model.gaussians.means), shares @ model.gaussians.variances
+    scatter = (means.T * shares) @ means
+    gram = (scatter + np.diag(np.append(variances, 0))) / variances[:, None, None]
+    return RowEquations(gram, scatter[:size] / variances[:, None], 1.0)
+
+
+def fit_feature_transform(equations: RowEquations, free: np.ndarray) -> np.ndarray:
+    """The transform (rows, columns) that maximises the objective plus frames * log |det|.
+
+    free (rows, columns) marks the entries that may be non-zero.
+    """
+    size = len(free)
+    transform = np.eye(*free.shape)
+    inverses = [np.linalg.inv(equations.gram[i][np.ix_(free[i], free[i])]) for i in range(size)]
+    for _ in range(_SWEEPS):
+        for i in range(size):
+            cofactors = np.zeros(free.shape[1])
+            cofactors[:size] = np.linalg.inv(transform[:, :size])[:, i]
+            cofactors, target = cofactors[free[i]], equations.target[i, free[i]]
+            direction = inverses[i] @ cofactors
+            a, b = direction @ cofactors, direction @ target
+            step = (np.sqrt(b * b + 4 * a * equations.frames) - b) / (2 * a)
+            transform[i, free[i]] = step * direction + inverses[i] @ target
+    return transform
+
+
+def band_mask(dimensions: int, narrow_dimensions: int) -> np.ndarray:
+    """The entries of a square matrix that keep the narrowband part free of the upper band."""
+    free = np.ones((dimensions, dimensions), bool)
+    free[:narrow_dimensions, narrow_dimensions:] = False
+    return free

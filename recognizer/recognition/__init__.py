@@ -1,1 +1,0 @@
-"""From a recording to a word, a confidence and the runners-up."""
