@@ -1,0 +1,67 @@
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from recognizer import Recognizer, enroll
+from recognizer.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+SPEECH = ROOT.parent / "shared" / "speech"
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("corpus") and not SPEECH.is_dir():
+            item.add_marker(pytest.mark.skip(reason="needs the corpora in ../shared/speech"))
+
+
+@pytest.fixture(scope="session")
+def speech():
+    return SPEECH
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return ROOT / "data" / "demo"
+
+
+@pytest.fixture(scope="session")
+def digits():
+    words = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+    return Recognizer(words)
+
+
+@pytest.fixture(scope="session")
+def demo_speaker(demo):
+    return enroll(demo / "enroll")
+
+
+@dataclass
+class Ran:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    @property
+    def messages(self):
+        return [line for line in self.err.splitlines() if "compiling" not in line]
+
+
+@pytest.fixture
+def isoword(capsys):
+    """Runs the command line in this process."""
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        return Ran(code, *capsys.readouterr())
+
+    return run
