@@ -1,0 +1,87 @@
+"""Script-dependent matching: which of a reference's frames goes with which of a target's.
+
+Dynamic time warping aligns two renditions of the same word (section 2.1), after each speaker's
+features have been conditioned (section 3.1.1).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from recognizer.adapters.bbn.codebook import squared_distances
+from recognizer.adapters.bbn.utterance import Utterance
+from recognizer.hmm.model import AcousticModel
+
+# Table 1's conditions. Each includes the ones before it.
+Conditioning = Literal["unit-variance", "zero-mean", "weighted"]
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Two speakers' renditions of one word."""
+
+    target: Utterance
+    reference: Utterance
+    weight: float = 1.0  # a target's utterance counts once, however many references it meets
+
+
+@dataclass(frozen=True, eq=False)
+class Matches:
+    """The matched frames of several pairs. Each array has a row for each match."""
+
+    target_frames: np.ndarray  # an index into the pairs' target frames, end to end
+    reference: np.ndarray  # (matches, dimensions)
+    states: np.ndarray  # the reference's
+    trusted: np.ndarray  # how many dimensions hold speech in both
+    weights: np.ndarray  # those of one target frame sum to its pair's weight
+    error: float  # the mean squared distance between the conditioned frames
+
+
+@dataclass(frozen=True, eq=False)
+class Matcher:
+    """It looks at the telephone band alone, which every clip has."""
+
+    weights: np.ndarray  # (narrow dimensions,)
+    zero_mean: bool
+
+    @classmethod
+    def of(cls, model: AcousticModel, conditioning: Conditioning) -> "Matcher":
+        settings = model.front_end.settings
+        weights = np.ones((3, settings.cepstra))
+        if conditioning == "weighted":
+            weights[:] = np.sqrt(np.arange(settings.cepstra) + (not settings.energy))
+            if settings.energy:
+                weights[:, 0] = np.sqrt(2), 1, 1
+        return cls(weights.ravel(), conditioning != "unit-variance")
+
+    def condition(self, utterances: Sequence[Utterance]) -> list[np.ndarray]:
+        """One speaker's frames, scaled by the statistics of all these utterances."""
+        each = [utterance.frames[:, : len(self.weights)] for utterance in utterances]
+        together = np.vstack(each)
+        centre = together.mean(axis=0) if self.zero_mean else 0
+        scale = self.weights / np.maximum(together.std(axis=0), 1e-6)
+        return [(frames - centre) * scale for frames in each]
+
+    def match(self, pairs: Sequence[Pair]) -> Matches:
+        from librosa.sequence import dtw  # slow to import, and recognition never needs it
+
+        targets = self.condition([pair.target for pair in pairs])
+        references = self.condition([pair.reference for pair in pairs])
+        columns, start, error = [], 0, 0.0
+        for pair, target, reference in zip(pairs, targets, references, strict=True):
+            costs = squared_distances(target, reference)
+            ours, theirs = dtw(C=costs)[1].T
+            weights = pair.weight / np.bincount(ours)[ours]
+            trusted = np.full(len(ours), min(pair.target.trusted, pair.reference.trusted))
+            frames, states = pair.reference.frames[theirs], pair.reference.states[theirs]
+            columns.append((start + ours, frames, states, trusted, weights))
+            start, error = start + len(target), error + weights @ costs[ours, theirs]
+        indices, frames, states, trusted, weights = map(np.concatenate, zip(*columns, strict=True))
+        return Matches(indices, frames, states, trusted, weights, error / weights.sum())
+
+
+def target_frames(pairs: Sequence[Pair]) -> np.ndarray:
+    """What `Matches.target_frames` indexes (frames, dimensions)."""
+    return np.vstack([pair.target.frames for pair in pairs])

@@ -1,0 +1,98 @@
+"""A reference speaker: what they say, and the discrete densities that it trains.
+
+A reference is their recordings, if any, over a *voice*: the model with its states shifted. The
+voice says the words that were not recorded, and stands in for the states that they lack.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recognizer.adapters.bbn.matching import Pair
+from recognizer.adapters.bbn.normalisation import Warp
+from recognizer.adapters.bbn.quantised_model import QuantisedModel
+from recognizer.adapters.bbn.utterance import Utterance
+from recognizer.hmm.gaussians import moments_of
+from recognizer.hmm.model import AcousticModel
+
+_MOST_RENDITIONS = 8  # of one word: matching more of them costs time and tells little
+_MODE = "post"
+_NOISE = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """One speaker, or several who are pooled as if they were one."""
+
+    recordings: tuple[Utterance, ...] = ()
+    voices: tuple[np.ndarray, ...] = ()  # each (states, dimensions); none is the model's own
+
+    @classmethod
+    def pooled(cls, references: Sequence["Reference"]) -> "Reference":
+        return cls(
+            tuple(each for reference in references for each in reference.recordings),
+            tuple(each for reference in references for each in reference.voices),
+        )
+
+    def recorded_pairs(self, speech: Sequence[Utterance]) -> list[Pair]:
+        """Each of another speaker's utterances with the recordings of its word."""
+        pairs = []
+        for target in speech:
+            ways = set(target.word.pronunciations)
+            same = [each for each in self.recordings if ways & set(each.word.pronunciations)]
+            same = same[:: len(same) // _MOST_RENDITIONS + 1]
+            pairs += [Pair(target, each, 1 / len(same)) for each in same]
+        return pairs
+
+    def generated_pairs(self, model: AcousticModel, speech: Sequence[Utterance]) -> list[Pair]:
+        """Each of another speaker's utterances with the voice's rendition of it."""
+        shifts = np.mean(self.voices, axis=0) if self.voices else None
+        return [Pair(target, _rendition(model, shifts, target)) for target in speech]
+
+    def pairs(self, model: AcousticModel, speech: Sequence[Utterance]) -> list[Pair]:
+        recorded = self.recorded_pairs(speech)
+        met = {pair.target for pair in recorded}
+        return recorded + self.generated_pairs(model, [each for each in speech if each not in met])
+
+    def moved(self, model: AcousticModel, warp: Warp) -> "Reference":
+        voices = []
+        for shifts in self.voices:
+            means = model.gaussians.collapsed().means
+            voices.append((warp(means + shifts) - means).astype(np.float32))
+        return Reference(tuple(each.moved(warp) for each in self.recordings), tuple(voices))
+
+    def densities(
+        self, quantised: QuantisedModel, backoff: float, fuzziness: float
+    ) -> list[np.ndarray]:
+        """P(codeword | state) for each stream: the recordings' counts, and `backoff` frames of voice."""
+        totals = quantised.densities(*self.voices[:1])
+        for shifts in self.voices[1:]:
+            totals = list(map(np.add, totals, quantised.densities(shifts)))
+        found = []
+        for book, total in zip(quantised.codebooks, totals, strict=True):
+            counts = max(backoff, 1e-6) / max(len(self.voices), 1) * total
+            for each in self.recordings:
+                if each.trusted > book.columns.max():
+                    np.add.at(counts, each.states, book.memberships(each.frames, fuzziness))
+            found.append(counts / counts.sum(axis=1, keepdims=True))
+        return found
+
+
+def _rendition(model: AcousticModel, shifts: np.ndarray | None, like: Utterance) -> Utterance:
+    """The voice's way through the same states as another utterance, at the same pace."""
+    gaussians = model.gaussians
+    offsets = 0 * like.frames if shifts is None else shifts[like.states]
+    members, bounds = gaussians.members(like.states)
+    frames = np.repeat(np.arange(len(like.states)), np.diff(bounds))
+    shares = gaussians.weights[members]
+    if _MODE != "mean":
+        gaps = ((like.frames - offsets)[frames] - gaussians.means[members])[:, : like.trusted]
+        variances = gaussians.variances[members, : like.trusted]
+        scores = np.log(shares) - 0.5 * (gaps**2 / variances + np.log(variances)).sum(axis=1) * (
+            1 if _MODE == "post" else _MODE
+        )
+        shares = np.exp(scores - np.maximum.reduceat(scores, bounds[:-1])[frames])
+    sums = np.add.reduceat(shares[:, None] * gaussians.means[members], bounds[:-1])
+    means = sums / np.add.reduceat(shares, bounds[:-1])[:, None] + offsets
+    return replace(like, frames=means.astype(np.float32), trusted=model.dimensions)

@@ -1,0 +1,35 @@
+"""One speaker's rendition of one word, recorded or generated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recognizer.adaptation.enrollment import SpokenWord
+from recognizer.hmm.contexts import SILENCE
+from recognizer.hmm.model import AcousticModel
+from recognizer.lexicon.word import Word
+
+_MARGIN = 8  # frames of silence kept at each end: more would make the room outweigh the voice
+
+
+@dataclass(frozen=True, eq=False)
+class Utterance:
+    word: Word
+    frames: np.ndarray  # (frames, dimensions): observations
+    states: np.ndarray  # (frames,): the tied state of each
+    trusted: int  # how many of the dimensions hold speech: fewer in a narrowband clip
+
+    @classmethod
+    def of_clip(cls, model: AcousticModel, clip: SpokenWord) -> "Utterance | None":
+        """Labelled by the model, as at the end of section 2.2. None if too short for its word."""
+        alignment = clip.alignment(model)
+        if alignment is None:
+            return None
+        speech = np.flatnonzero(alignment.path != SILENCE)
+        kept = slice(max(speech[0] - _MARGIN, 0), speech[-1] + 1 + _MARGIN)
+        trusted = model.front_end.narrow_dimensions if clip.narrowband else model.dimensions
+        return cls(clip.word, alignment.observations[kept], alignment.path[kept], trusted)
+
+    def moved(self, feature_map: Callable[[np.ndarray], np.ndarray]) -> "Utterance":
+        return replace(self, frames=feature_map(self.frames))

@@ -1,0 +1,4 @@
+# Discrete densities, unadapted: what `bbn` is measured against.
+adapter: bbn
+normalise: false
+mapping: false
