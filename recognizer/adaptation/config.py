@@ -53,12 +53,15 @@ class Config:
 ConfigSource = PathLike | Mapping[str, Any] | Adapter | Config
 
 
-def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
+def load_config(
+    source: ConfigSource, overrides: Mapping[str, Any] | None = None, *, base: Path = Path()
+) -> Config:
     """A config from a bundled or an adapter's name, a YAML file, a mapping or an adapter.
 
     An override's key is a setting, or ADAPTER.SETTING to pick among the stages of a chain.
+    File names in a mapping or an override are relative to `base`.
     """
-    folder = Path()
+    folder = base
     if isinstance(source, Adapter):
         source = Config(name_of(source), source)
     if isinstance(source, Config):
@@ -77,7 +80,7 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     stages = [_with_full_paths(stage, folder, where) for stage in _stages_in(settings, where)]
     for key, value in (overrides or {}).items():
         _override(stages, key, value, where)
-    adapters = tuple(_build(_with_full_paths(stage, Path(), where), where) for stage in stages)
+    adapters = tuple(_build(_with_full_paths(stage, base, where), where) for stage in stages)
     return Config(name, Chain(adapters) if "stages" in settings else adapters[0])
 
 

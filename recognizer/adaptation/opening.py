@@ -15,6 +15,7 @@ from recognizer.adaptation.speaker import (
     stored_pronunciations,
     stored_takes,
 )
+from recognizer.audio.clip import audio_from_array
 from recognizer.errors import IsowordError, StoredFileError
 from recognizer.files.archive import Archive, open_archive
 from recognizer.files.disk import PathLike
@@ -37,7 +38,7 @@ def load_speaker(source: SpeakerSource, *, model: ModelSource = None) -> Speaker
     if speaker.model_fingerprint == model.fingerprint:
         with archive.interpreting():
             adapted = speaker.adapted(model)
-            silence = adapted.observe(np.zeros((1, model.dimensions), np.float32))
+            silence = adapted.observe(model.front_end.features(audio_from_array([0.0], 16000)))
             score = adapted.densities.scorer(np.arange(len(model.occupancy)), adapted.dimensions)
             require(bool(np.isfinite(score(silence)).all()), "it does not fit its model")
     return _for_model(speaker, model, archive.name)

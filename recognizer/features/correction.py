@@ -20,13 +20,13 @@ def neighbour_frames(frames: int) -> np.ndarray:
 class Correction:
     """A small network of rectified linear layers, whose output is added to its middle frame."""
 
-    centre: np.ndarray  # (dimensions,): the network works on standardised features
-    scale: np.ndarray  # (dimensions,)
+    centre: np.ndarray  # (features,): the network works on standardised features
+    scale: np.ndarray  # (features,)
     weights: tuple[np.ndarray, ...]  # (inputs, outputs) for each layer
     biases: tuple[np.ndarray, ...]  # (outputs,)
 
     def activations(self, inputs: np.ndarray) -> list[np.ndarray]:
-        """The inputs (n, neighbours * dimensions), each hidden layer, and the standardised offsets."""
+        """The inputs (n, neighbours * features), each hidden layer, and last the offsets."""
         layers = [inputs]
         for weights, biases in zip(self.weights, self.biases, strict=True):
             layers.append(layers[-1] @ weights)
@@ -35,9 +35,11 @@ class Correction:
                 np.maximum(layers[-1], 0, out=layers[-1])
         return layers
 
-    def __call__(self, features: np.ndarray, trusted: int) -> np.ndarray:
-        """Correct features (frames, dimensions), looking only at the first `trusted` dimensions."""
+    def __call__(self, features: np.ndarray, unheard: slice) -> np.ndarray:
+        """Corrected features (frames, dimensions), from all but the `unheard` of the features."""
         standard = (features - self.centre) / self.scale
-        standard[:, trusted:] = 0
+        standard[:, unheard] = 0
         inputs = standard[neighbour_frames(len(features))].reshape(len(features), -1)
-        return self.centre + self.scale * (standard + self.activations(inputs)[-1])
+        offsets = self.activations(inputs)[-1]
+        size = offsets.shape[1]
+        return self.centre[:size] + self.scale[:size] * (standard[:, :size] + offsets)

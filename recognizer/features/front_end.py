@@ -5,7 +5,7 @@ Cepstra are taken in two bands: the telephone band, and what lies above it. A fe
     [lower statics, deltas, accelerations | upper statics, deltas, accelerations]
 
 Nothing in the first part depends on the upper band, so narrowband audio is scored exactly by
-leaving the second part out.
+leaving the second part out. Any `detail` cepstra follow; only a learnt correction reads those.
 """
 
 from dataclasses import dataclass
@@ -27,18 +27,19 @@ _EMPTY_UPPER_BAND = 1e-3
 @dataclass(frozen=True)
 class FrontEndSettings:
     rate: int = 16000
-    window_ms: float = 25.0
+    window_ms: float = 20.0
     hop_ms: float = 10.0
     preemphasis: float = 0.97
     band_hz: tuple[float, float] = (60.0, 3900.0)
-    filters: int = 24
-    cepstra: int = 13
+    filters: int = 22
+    cepstra: int = 12
+    detail: int = 0  # further statics of the lower band, which show the pitch
     energy: bool = True  # false starts the cepstra at c1
-    upper_band_hz: tuple[float, float] = (3600.0, 7600.0)
+    upper_band_hz: tuple[float, float] = (3600.0, 7200.0)
     upper_filters: int = 6
     upper_cepstra: int = 3  # 0 gives an ordinary one-band front end
-    floor_db: float = 55.0  # how far under the loudest frame the spectrum is floored
-    mean_share: float = 0.0  # how much of the clip's mean spectrum is removed
+    floor_db: float = 58.0  # how far under the loudest frame the spectrum is floored
+    mean_share: float = 0.35  # how much of the clip's mean spectrum is removed
 
     def __post_init__(self) -> None:
         require(4000 <= self.rate <= 96000, "rate must be from 4000 to 96000")
@@ -54,6 +55,8 @@ class FrontEndSettings:
         )
         for (low, high), _ in self.bands:
             require(0 <= low < high <= self.rate / 2, "a band must lie under half the rate")
+        spare = self.filters - self.cepstra - (not self.energy)
+        require(0 <= self.detail <= spare, f"detail must be from 0 to {spare}")
         require(0 < self.floor_db <= 150, "floor_db must be above 0 and at most 150")
         require(0 <= self.mean_share <= 1, "mean_share must be from 0 to 1")
 
@@ -131,6 +134,16 @@ class FrontEnd:
         return dct
 
     @cached_property
+    def _detail_dct(self) -> np.ndarray:
+        s = self.settings
+        return dct_matrix(s.filters)[s.cepstra + (not s.energy) :][: s.detail].astype(np.float32)
+
+    @property
+    def upper_band(self) -> slice:
+        """Where the upper band stands in a feature vector."""
+        return slice(self.narrow_dimensions, self.dimensions)
+
+    @cached_property
     def streams(self) -> np.ndarray:
         """Where the statics, deltas and accelerations stand in a feature vector (3, cepstra)."""
         positions = np.arange(self.dimensions)
@@ -143,16 +156,18 @@ class FrontEnd:
         return power_spectrum(resample(audio, s.rate).samples, s.window, s.hop, s.fft_size)
 
     def features_of_mel(self, mel_power: np.ndarray) -> np.ndarray:
-        """Feature vectors (frames, dimensions) from mel power (frames, filters)."""
+        """Feature vectors (frames, dimensions + detail) from mel power (frames, filters)."""
         s = self.settings
-        statics = normalised_log_mel(mel_power, s.filters, s.floor_db, s.mean_share) @ self.dct.T
+        log_mel = normalised_log_mel(mel_power, s.filters, s.floor_db, s.mean_share)
+        statics = log_mel @ self.dct.T
         velocity = deltas(statics)
-        features = np.empty((len(statics), self.dimensions), np.float32)
+        features = np.empty((len(statics), self.dimensions + s.detail), np.float32)
         features[:, self.streams.ravel()] = np.hstack([statics, velocity, deltas(velocity)])
+        features[:, self.dimensions :] = log_mel[:, : s.filters] @ self._detail_dct.T
         return features
 
     def features(self, audio: Audio) -> np.ndarray:
-        """Feature vectors (frames, dimensions), whatever the audio's bandwidth."""
+        """Feature vectors (frames, dimensions + detail), whatever the audio's bandwidth."""
         return self.features_of_mel(self.power_spectrum(audio) @ self.mel_bank.T)
 
     def analyse(self, audio: Audio) -> tuple[np.ndarray, bool]:

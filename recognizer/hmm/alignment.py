@@ -33,10 +33,10 @@ class Alignment:
         entries = (frames, self.states[nodes], self.occupancy[frames, nodes])
         return Posteriors.of_states(model.gaussians, self.observations, *entries)
 
-    def add_to(self, statistics: Statistics, model: AcousticModel, weight: float = 1.0) -> None:
-        statistics.add(self.observations, self.posteriors(model), weight)
-        np.add.at(statistics.stays, self.states, weight * self.stays)
-        statistics.log_likelihood += weight * self.log_likelihood
+    def add_to(self, statistics: Statistics, model: AcousticModel) -> None:
+        statistics.add(self.observations, self.posteriors(model))
+        np.add.at(statistics.stays, self.states, self.stays)
+        statistics.log_likelihood += self.log_likelihood
 
 
 def word_graph(model: AcousticModel, pronunciations: Sequence[tuple[str, ...]]) -> Graph:

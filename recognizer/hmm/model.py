@@ -83,15 +83,23 @@ class AcousticModel:
         """(phones, columns), for a word spoken between silences."""
         return contexts_of(pronunciation, self._phone_numbers)
 
+    def corrected(self, features: np.ndarray, narrowband: bool = False) -> np.ndarray:
+        """The first step of `observe`, which training takes once and caches."""
+        if self.correction is None:
+            return features
+        narrowband = narrowband or self.dimensions < self.front_end.dimensions
+        return self.correction(features, self.front_end.upper_band if narrowband else slice(0))
+
     def observe(self, features: np.ndarray, narrowband: bool = False) -> np.ndarray:
         """Observations (frames, n) from features. Narrowband ones end at the telephone band."""
-        trusted = self.front_end.narrow_dimensions if narrowband else self.dimensions
-        if self.correction is not None:
-            features = self.correction(features, trusted)
-        observations = features[:, : self.dimensions] @ self.decorrelation.T
+        observations = self.decorrelated(self.corrected(features, narrowband))
         for feature_map in self.feature_maps:
             observations = feature_map(observations)
-        return observations[:, :trusted].astype(np.float32, copy=False)
+        size = self.front_end.narrow_dimensions if narrowband else self.dimensions
+        return observations[:, :size].astype(np.float32, copy=False)
+
+    def decorrelated(self, corrected: np.ndarray) -> np.ndarray:
+        return corrected[:, : self.dimensions].astype(np.float32) @ self.decorrelation.T
 
     def with_means(self, means: np.ndarray) -> "AcousticModel":
         return replace(self, gaussians=replace(self.gaussians, means=means))

@@ -210,7 +210,7 @@ def _check_model(model: AcousticModel) -> None:
         all(array.min() > 0 for array in (*positive, model.self_loops, 1 - model.self_loops)),
         "it holds an impossible probability",
     )
-    observations = model.observe(np.zeros((1, size), np.float32))
+    observations = model.observe(np.zeros((1, size + settings.detail), np.float32))
     require(bool(np.isfinite(observations).all()), "its feature correction is not finite")
     for name in _SPACES:
         if (space := getattr(model, name)) is not None:

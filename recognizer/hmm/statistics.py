@@ -61,9 +61,9 @@ class Statistics:
     def frames(self) -> float:
         return float(self.occupancy.sum())
 
-    def add(self, observations: np.ndarray, posteriors: Posteriors, weight: float = 1.0) -> None:
-        moments, weights = moments_of(observations), weight * posteriors.weights
-        add_moments(self.sums, moments, posteriors.frames, posteriors.gaussians, weights)
+    def add(self, observations: np.ndarray, posteriors: Posteriors) -> None:
+        entries = (posteriors.frames, posteriors.gaussians, posteriors.weights)
+        add_moments(self.sums, moments_of(observations), *entries)
 
     def __add__(self, other: "Statistics") -> "Statistics":
         return Statistics(

@@ -20,7 +20,7 @@ _NOISE_SECONDS = 30
 class Augmentation:
     """Ranges are drawn from evenly; `room`, `noise` and `telephone` are probabilities."""
 
-    tempo: tuple[float, float] = (0.75, 1.05)  # single words are slower than sentences
+    tempo: tuple[float, float] = (0.72, 1.15)  # single words are mostly slower than sentences
     vocal_tract: tuple[float, float] = (0.9, 1.1)  # the factor on all frequencies
     colouring_db: float = 4.0  # the standard deviation of the microphone's tilt
     room: float = 0.3
@@ -55,6 +55,9 @@ class Augmentation:
             level *= 10 ** (-random.uniform(*self.noise_db) / 10)
             mel = mel + noise * level / noise.sum(axis=1).mean()
         mel = mel * _colour(len(centres_hz), self.colouring_db, random)
+        # Codecs and anti-aliasing filters shape the top of the spectrum most of all.
+        upper = np.linspace(0, 1, len(centres_hz) - settings.filters)
+        mel[:, settings.filters :] *= 10 ** (random.normal(0, self.colouring_db) * upper**2 / 10)
         if random.random() < self.telephone:
             # The upper band stays: narrowband audio is scored without it.
             low, high = random.uniform(150, 400), random.uniform(3300, 4000)

@@ -24,8 +24,8 @@ _SPLIT_DISTANCE = 0.2  # in standard deviations
 def expect(model: AcousticModel, sample: Sample, shards: Sequence[Path]) -> Statistics:
     """The E-step."""
     statistics = Statistics.zeros(model.gaussians)
-    for piece, alignment in sample.aligned(model, shards):
-        alignment.add_to(statistics, model, piece.weight)
+    for _, alignment in sample.aligned(model, shards):
+        alignment.add_to(statistics, model)
     return statistics
 
 

@@ -130,7 +130,7 @@ def _single_words(
     if len(spans) != len(utterance.words):  # a phrase that the lexicon has as one word
         return []
     return [
-        (Cut(plain=0.6).render(model, audio, span, random).astype(np.float32), word)
+        (Cut(plain=0.6).render(model, audio, span, random), word)
         for span, word in zip(spans, utterance.words, strict=True)
         if span.pause_after is not None and span.end - span.start >= _LEAST_FRAMES
     ]

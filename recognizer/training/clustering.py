@@ -66,7 +66,7 @@ def count_contexts(model: AcousticModel, sample: Sample, shards: Sequence[Path])
     contexts, sums = [np.zeros((0, COLUMNS), np.int16)], [np.zeros((0, *shape), np.float32)]
     for shard in shards:
         for piece, alignment in align_pieces(model, sample.of(load_pieces(shard))):
-            occupancy = piece.weight * alignment.occupancy[:, alignment.states != SILENCE]
+            occupancy = alignment.occupancy[:, alignment.states != SILENCE]
             contexts.append(piece.contexts[piece.contexts[:, PHONE] != SILENCE])
             sums.append((occupancy.T @ moments_of(alignment.observations)).reshape(-1, *shape))
         pooled = ContextSums.pooled(np.concatenate(contexts), np.concatenate(sums))

@@ -28,7 +28,7 @@ class Utterance:
     path: Path
     speaker: str
     words: tuple[Word, ...]
-    repeats: int  # how many recordings of the corpus have this transcript
+    counts: tuple[int, ...]  # how often the corpus has each of the words
 
     @property
     def seed(self) -> int:
@@ -54,8 +54,7 @@ def pronounce_corpus(
     def pronounce(token: str) -> Word:
         return lexicon.pronounce(token, guess=guess)
 
-    repeats = Counter(fold(recording.text) for recording in recordings)
-    utterances, skipped = [], {}
+    pronounced, skipped = [], {}
     for recording in sorted(recordings, key=lambda recording: recording.speaker):
         text, path = fold(recording.text), recording.path.absolute()
         tokens = [text] if text in lexicon.entries else text.split()
@@ -63,10 +62,14 @@ def pronounce_corpus(
             words = tuple(pronounce(token) for token in tokens if any(map(str.isalnum, token)))
             if not words:
                 raise WordError("its transcript has no words")
-            utterances.append(Utterance(path, recording.speaker, words, repeats[text]))
+            pronounced.append((path, recording.speaker, words))
         except WordError as problem:
             skipped[str(path)] = f"{recording.path}: {problem}"
-    return utterances, skipped
+    counts = Counter(word.text for _, _, words in pronounced for word in words)
+    return [
+        Utterance(path, speaker, words, tuple(counts[word.text] for word in words))
+        for path, speaker, words in pronounced
+    ], skipped
 
 
 def warn_of_skipped(skipped: Mapping[str, str], known: Mapping[str, str]) -> None:

@@ -25,6 +25,7 @@ from recognizer.hmm.contexts import (
     RIGHT,
     SILENCE,
     SILENCE_CONTEXT,
+    SINCE_PAUSE,
     STATES_PER_PHONE,
     WORD_END,
     linked,
@@ -38,6 +39,7 @@ from recognizer.training.stage import Checkpoint, Stage, Workshop
 
 _DELTA_REACH = 4  # frames on each side that the accelerations look at
 _SILENCE_KEPT = 25  # frames on each side, at most
+_STRAY_FRAMES = 5
 _TIGHT_TRIM = 0.25  # the probability that a disturbed piece keeps no silence on a side
 
 
@@ -55,11 +57,24 @@ class Span:
     def pauses(self) -> int:
         return (self.pause_before is not None) + (self.pause_after is not None)
 
+    @property
+    def phones(self) -> np.ndarray:
+        """The contexts, with a silence at each end that has a pause."""
+        before = [SILENCE_CONTEXT] * (self.pause_before is not None)
+        after = [SILENCE_CONTEXT] * (self.pause_after is not None)
+        return np.concatenate([*before, self.contexts, *after])
+
+    def after_a_pause(self, frames: int) -> "Span":
+        """As if the last frames of the word before were a pause: a clip that was cut carelessly."""
+        contexts = self.contexts.copy()
+        contexts[:, [LEFT, SINCE_PAUSE]] = linked(contexts)[:, [LEFT, SINCE_PAUSE]]
+        return replace(self, contexts=contexts, pause_before=frames)
+
 
 def align_phones(
     model: AcousticModel, utterance: Utterance, audio: Audio
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The phones and pauses that were spoken (phones, columns), and the frames between (phones + 1,)."""
+    """The phones and pauses that were spoken (n, columns), and their boundary frames (n + 1,)."""
     variants = [[model.contexts(p) for p in word.pronunciations] for word in utterance.words]
     for before, after in zip(variants, variants[1:], strict=False):
         for contexts in before:
@@ -105,24 +120,28 @@ def spans_of(contexts: np.ndarray, times: np.ndarray, shortest: float) -> Iterat
 @dataclass(frozen=True)
 class Cut(Stage):
     shortest_seconds: float = 0.35
-    slow: float = 0.0
-    as_isolated: float = 0.0
     copies: float = 1.0  # of each piece, on average
     copies_at_pauses: float = 3.0  # more for each end of it that lies at a pause, as a word's does
+    repeats: int = 150  # a word said more often gets fewer copies, as if it were said this often
     plain: float = 0.15  # the probability that a copy is left undisturbed
-    repeats: int = 100  # a transcript recorded more often weighs only as much as this many
+    abrupt: float = 0.3  # that one cut from running speech counts as starting after a pause
+    share: float = 1.0  # of the recordings
     augmentation: Augmentation = field(default_factory=Augmentation)
 
     def __post_init__(self) -> None:
         require(self.shortest_seconds >= 0, "shortest_seconds cannot be negative")
-        require(self.copies > 0, "copies must be above 0")
-        require(self.copies_at_pauses >= 0, "copies_at_pauses cannot be negative")
-        require(0 <= self.plain <= 1, "plain must be from 0 to 1")
+        require(0 < self.copies <= 100, "copies must be above 0 and at most 100")
+        require(0 <= self.copies_at_pauses <= 100, "copies_at_pauses must be from 0 to 100")
         require(self.repeats >= 1, "repeats must be at least 1")
+        require(0 <= self.plain <= 1 and 0 <= self.abrupt <= 1, "a probability is from 0 to 1")
+        require(0 < self.share <= 1, "share must be above 0 and at most 1")
 
     def step(self, number: int, before: Checkpoint, workshop: Workshop) -> Checkpoint:
-        maker = partial(self.pieces, before.model)
-        after = workshop.write_shards(before, workshop.utterances, maker)
+        chosen = workshop.utterances[:: round(1 / self.share)]
+        # In a corpus of a few words, each said very often, none of them is too common.
+        counts = {w.text: n for u in chosen for w, n in zip(u.words, u.counts, strict=True)}
+        settings = replace(self, repeats=max(self.repeats, int(np.median(list(counts.values())))))
+        after = workshop.write_shards(before, chosen, partial(settings.pieces, before.model))
         hours = after.frames * before.model.front_end.frame_seconds / 3600
         return replace(after, summary=f"{hours:.2f} hours of pieces")
 
@@ -130,30 +149,17 @@ class Cut(Stage):
         audio = resample(utterance.read(), model.front_end.settings.rate)
         random = np.random.default_rng(utterance.seed)
         shortest = self.shortest_seconds / model.front_end.frame_seconds
+        rarities = iter([min(1.0, self.repeats / count) for count in utterance.counts])
         pieces = []
         for span in spans_of(*align_phones(model, utterance, audio), shortest):
-            copies = self.copies + self.copies_at_pauses * span.pauses
-            copies *= min((span.end - span.start) / len(span.contexts) / 10, 1.6) ** self.slow
-            share = min(1.0, self.repeats / utterance.repeats)
-            copies = int(copies * share + random.random())
-            contexts = np.concatenate(
-                [SILENCE_CONTEXT] * (span.pause_before is not None)
-                + [span.contexts]
-                + [SILENCE_CONTEXT] * (span.pause_after is not None)
-            )
-            for _ in range(copies):
-                if random.random() < self.as_isolated and span.pause_before is None:
-                    s2 = replace(span, pause_before=0)
-                    c2 = np.concatenate([SILENCE_CONTEXT, contexts])
-                    c2[:, 5] = linked(c2)[:, 5]
-                    c2[1, LEFT] = 0
-                    pieces.append(
-                        Piece(self.render(model, audio, s2, random), c2, utterance.speaker)
-                    )
-                else:
-                    pieces.append(
-                        Piece(self.render(model, audio, span, random), contexts, utterance.speaker)
-                    )
+            lengths = np.diff(np.flatnonzero(span.contexts[:, PLACE] & WORD_END), prepend=-1)
+            rarity = np.average([next(rarities, 1.0) for _ in lengths], weights=lengths)
+            copies = rarity * (self.copies + self.copies_at_pauses * span.pauses)
+            for _ in range(int(copies + random.random())):
+                abrupt = span.pause_before is None and random.random() < self.abrupt
+                copy = span.after_a_pause(int(random.integers(_STRAY_FRAMES))) if abrupt else span
+                features = model.corrected(self.render(model, audio, copy, random))
+                pieces.append(Piece(features.astype(np.float16), copy.phones, utterance.speaker))
         return pieces
 
     def render(
@@ -185,4 +191,4 @@ class Cut(Stage):
         reach = round(_DELTA_REACH * settings.hop / hop)
         start = reach if span.pause_before is None else 0
         end = len(features) - (reach if span.pause_after is None else 0)
-        return features[start : max(end, start + 1)].astype(np.float16)
+        return features[start : max(end, start + 1)]

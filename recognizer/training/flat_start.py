@@ -44,13 +44,13 @@ class FlatStart(Stage):
     """Takes whole recordings, the shortest first: a blank model loses its way in long ones."""
 
     words: int = 20000  # how much of the corpus to take
-    repeats: int = 100  # a transcript recorded more often is taken only about this often
+    repeats: int = 100  # a word said more often, on its own, is taken only about this often
 
     def __post_init__(self) -> None:
         require(min(self.words, self.repeats) >= 1, "words and repeats must be at least 1")
 
     def step(self, number: int, before: Checkpoint, workshop: Workshop) -> Checkpoint:
-        eligible = [u for u in workshop.utterances if u.seed % u.repeats < self.repeats]
+        eligible = [u for u in workshop.utterances if u.seed % min(u.counts) < self.repeats]
         eligible = sorted(eligible or workshop.utterances, key=lambda u: (len(u.words), u.seed))
         words_before = np.cumsum([0] + [len(utterance.words) for utterance in eligible[:-1]])
         chosen = eligible[: np.searchsorted(words_before, self.words)]
@@ -73,7 +73,7 @@ def _whole_recording(model: AcousticModel, utterance: Utterance) -> list[Piece]:
     contexts = [SILENCE_CONTEXT]
     for word in utterance.words:
         contexts += [model.contexts(word.pronunciations[0]), SILENCE_CONTEXT]
-    features = model.front_end.features(utterance.read())
+    features = model.front_end.features(utterance.read())[:, : model.dimensions]
     return [Piece(features, np.concatenate(contexts), utterance.speaker)]
 
 

@@ -19,10 +19,9 @@ OPTIONAL_PAUSE: Slot = ((SILENCE,) * 8, ())
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    features: np.ndarray  # (frames, dimensions)
+    features: np.ndarray  # (frames, dimensions), after the model's correction if it has one
     contexts: np.ndarray  # (phones, columns); each silence among them is optional
     speaker: str
-    weight: float = 1.0
 
 
 def save_pieces(path: Path, pieces: Sequence[Piece]) -> None:
@@ -33,7 +32,6 @@ def save_pieces(path: Path, pieces: Sequence[Piece]) -> None:
         contexts=np.concatenate([piece.contexts for piece in pieces]).astype(np.int16),
         ends=np.cumsum([(len(piece.features), len(piece.contexts)) for piece in pieces], axis=0),
         speakers=[piece.speaker for piece in pieces],
-        weights=[piece.weight for piece in pieces],
     )
     write_atomically(path, buffer.getvalue())
 
@@ -43,9 +41,7 @@ def load_pieces(path: Path) -> list[Piece]:
         frame_ends, phone_ends = stored["ends"][:-1].T
         features = np.split(stored["features"], frame_ends)
         contexts = np.split(stored["contexts"], phone_ends)
-        return list(
-            map(Piece, features, contexts, stored["speakers"].tolist(), stored["weights"].tolist())
-        )
+        return list(map(Piece, features, contexts, stored["speakers"].tolist()))
 
 
 def piece_graph(phone_states: list[list[int]]) -> Graph:
@@ -69,7 +65,7 @@ def align_pieces(
     end = 0
     for piece in pieces:
         start, end = end, end + len(piece.contexts)
-        observations = model.observe(piece.features.astype(np.float32))
+        observations = model.decorrelated(piece.features)
         if alignment := align(model, observations, piece_graph(states[start:end])):
             yield piece, alignment
 

@@ -57,10 +57,10 @@ def _residual_equations(
 ) -> RowEquations:
     gaussians, size = model.gaussians, model.dimensions
     gram, frames = np.zeros((size, size, size)), 0.0
-    for piece, alignment in sample.aligned(model, shards):
+    for _, alignment in sample.aligned(model, shards):
         posteriors = alignment.posteriors(model)
         kept = (posteriors.weights > 0.05) & model.is_speech[posteriors.gaussians]
-        members, weights = posteriors.gaussians[kept], piece.weight * posteriors.weights[kept]
+        members, weights = posteriors.gaussians[kept], posteriors.weights[kept]
         residuals = alignment.observations[posteriors.frames[kept]] - gaussians.means[members]
         precisions = (weights[:, None] / gaussians.variances[members]).astype(np.float32)
         gram += weighted_scatter(residuals.astype(np.float32), precisions)

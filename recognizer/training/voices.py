@@ -130,7 +130,7 @@ def build_space(
     Path(out).parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(suffix=".work", dir=Path(out).absolute().parent) as folder:
         workshop = Workshop(utterances, (), Path(folder), workers, progress)
-        as_recorded = Cut(copies=1, copies_at_pauses=0, plain=1, repeats=len(utterances))
+        as_recorded = Cut(copies=1, copies_at_pauses=0, plain=1, abrupt=0, repeats=10**9)
         pieces = as_recorded.step(0, Checkpoint(replace(model, speaker_space=None)), workshop)
         warn_of_skipped(pieces.skipped, {})
         space = settings.step(0, pieces, workshop).model.speaker_space
