@@ -107,6 +107,34 @@ def _evaluate(parser: ArgumentParser) -> None:
 def _sweep(parser: ArgumentParser) -> None:
     parser.add_argument("experiment", nargs="?", metavar="EXPERIMENT", help="a YAML file or a name")
     parser.add_argument("--out", required=True, metavar="DIR", help="where the results go")
+    parser.add_argument("--enroll", metavar="MANIFEST", help="each speaker's enrollment, in order")
+    parser.add_argument("--test", metavar="MANIFEST", help="other clips of the same speakers")
+    parser.add_argument("--words", metavar="FILE", help="one word or phrase a line")
+    parser.add_argument("--sizes", metavar="N,N,...", help="words to enroll (default 1,2,5,10,20)")
+    parser.add_argument(
+        "--config",
+        action="append",
+        dest="configs",
+        metavar="NAME|FILE",
+        help="an adapter to measure; give one for each (default auto)",
+    )
+    _add_settings(parser)
+    parser.add_argument(
+        "--grid",
+        action="append",
+        type=_assignment,
+        default=[],
+        metavar="KEY=A,B,...",
+        help="measure each of these values of a setting",
+    )
+    parser.add_argument(
+        "--repeats", type=_positive, metavar="N", help="enroll on N shuffles, not the first rows"
+    )
+    parser.add_argument("--seed", type=int, metavar="N", help="of the shuffles (default 0)")
+    parser.add_argument(
+        "--threshold", type=_probability, metavar="T", help="default 0: never reject"
+    )
+    parser.add_argument("--data", metavar="DIR", help="where the experiment's files lie")
     _add_workers(parser)
     _add_model(parser)
 
@@ -154,6 +182,12 @@ def _info(parser: ArgumentParser) -> None:
 
 
 def _serve(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=_port, default=8765, metavar="N", help="default 8765; 0 picks a free one"
+    )
+    parser.add_argument(
+        "--host", default="127.0.0.1", metavar="ADDRESS", help="default 127.0.0.1, the loopback"
+    )
     _add_model(parser)
 
 
@@ -200,6 +234,12 @@ def _add_workers(parser: ArgumentParser) -> None:
 def _positive(text: str) -> int:
     if not (text.isdecimal() and 1 <= int(text) <= 10**6):
         raise ArgumentTypeError(f"expected a whole number from 1 to 1000000, not {text!r}")
+    return int(text)
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise ArgumentTypeError(f"expected a port from 0 to 65535, not {text!r}")
     return int(text)
 
 

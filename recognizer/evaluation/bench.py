@@ -1,0 +1,152 @@
+"""Getting a set of recordings ready: checked, analysed, and sorted by speaker."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from os.path import realpath
+from pathlib import Path
+
+from recognizer.errors import AudioError, ConfigError, StoredFileError, WordError
+from recognizer.evaluation.clips import Batch, Clip, analyse_batch, in_batches
+from recognizer.evaluation.experiment import SpeechSet
+from recognizer.evaluation.identity import digest, engine_identity, file_identity
+from recognizer.files.manifest import Recording, read_recordings
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_file import BUNDLED_MODEL, load_model
+from recognizer.lexicon.spelling import fold
+from recognizer.lexicon.word import Word
+from recognizer.recognition import pronounce_words
+from recognizer.training.stage import Progress
+from recognizer.training.workers import Workers
+
+logger = logging.getLogger(__name__)
+
+NO_WORD = -1  # in place of a word's number: not in the list, or rejected
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    """Names a model to workers, which open it once rather than receive it with every task."""
+
+    path: str | None
+    fingerprint: str
+    stamp: str
+
+    @classmethod
+    def of(cls, path: str | None) -> "ModelFile":
+        stamp = digest(file_identity(path or BUNDLED_MODEL))
+        return cls(path, _open_model(path, stamp).fingerprint, stamp)
+
+    def open(self) -> AcousticModel:
+        model = _open_model(self.path, self.stamp)
+        if model.fingerprint != self.fingerprint:
+            raise StoredFileError(f"{model.name}: is not the model that the sweep began with")
+        return model
+
+
+@lru_cache(maxsize=2)
+def _open_model(path: str | None, stamp: str) -> AcousticModel:
+    return load_model(path)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One speaker's part of a set."""
+
+    name: str
+    enrollment: tuple[tuple[Clip, Word], ...]
+    test: tuple[Clip, ...]
+    said: tuple[str, ...]  # each test clip's text
+    answers: tuple[int, ...]  # and its number in the word list
+
+
+@dataclass(frozen=True)
+class Bench:
+    model: ModelFile
+    words: tuple[Word, ...]
+    subjects: tuple[Subject, ...]
+    left_out: tuple[str, ...]  # a message for each recording that could not be used
+
+
+def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Progress) -> Bench:
+    enroll, test = read_recordings(speech.enroll), read_recordings(speech.test)
+    _refuse_overlap(enroll, test, lambda each: realpath(str(each.path).replace("\0", "")))
+    speakers = {each.speaker for each in test}
+    enroll = [each for each in enroll if each.speaker in speakers]
+    if not enroll:
+        raise ConfigError(f"{speech.enroll}: has none of the speakers of {speech.test}")
+
+    model_file = ModelFile.of(speech.model)
+    model = model_file.open()
+    lexicon = model.lexicon.with_file(speech.lexicon) if speech.lexicon else model.lexicon
+    words = pronounce_words(speech.words, lexicon)
+    numbers = {fold(word.text): number for number, word in enumerate(words)}
+    if outside := [each.text for each in test if fold(each.text) not in numbers]:
+        logger.warning("%d clips say words outside the list, as %r does", len(outside), outside[0])
+
+    clips, left_out = _analyse([*enroll, *test], model, cache, workers, progress)
+    enroll, test = ([each for each in rows if each.path in clips] for rows in (enroll, test))
+    _refuse_overlap(enroll, test, lambda each: clips[each.path].sound)
+    if not test:
+        raise AudioError(f"{speech.test}: none of its recordings can be read; {left_out[-1]}")
+
+    enrollments, tests = defaultdict(list), defaultdict(list)
+    for each in enroll:
+        listed = numbers.get(fold(each.text))  # the list may spell out its own pronunciation
+        try:
+            word = lexicon.pronounce(each.text) if listed is None else words[listed]
+            enrollments[each.speaker].append((clips[each.path], word))
+        except WordError as problem:
+            left_out.append(f"{each.path}: {problem}")
+    for each in test:
+        tests[each.speaker].append(each)
+    for message in left_out:
+        logger.error("left out %s", message)
+    subjects = tuple(
+        Subject(
+            name,
+            tuple(enrollments[name]),
+            tuple(clips[each.path] for each in own),
+            tuple(each.text for each in own),
+            tuple(numbers.get(fold(each.text), NO_WORD) for each in own),
+        )
+        for name, own in tests.items()
+    )
+    return Bench(model_file, tuple(words), subjects, tuple(left_out))
+
+
+def _refuse_overlap(
+    enroll: Sequence[Recording], test: Sequence[Recording], key: Callable[[Recording], Hashable]
+) -> None:
+    enrolled = {key(each): each.path for each in enroll}
+    for each in test:
+        if (twin := enrolled.get(key(each))) is not None:
+            copy = "" if twin == each.path else f" (there as {twin})"
+            raise ConfigError(f"{each.path}: is in both the test and the enrollment{copy}")
+
+
+def _analyse(
+    recordings: Sequence[Recording],
+    model: AcousticModel,
+    cache: Path,
+    workers: Workers,
+    progress: Progress,
+) -> tuple[dict[Path, Clip], list[str]]:
+    """The clip of each path that can be read, and a message for each other one."""
+    in_order = sorted(recordings, key=lambda each: each.speaker)  # so a run opens few files
+    method = (engine_identity(), model.front_end.settings)
+    batches = [
+        Batch(cache / f"{digest(method, [file_identity(path) for path in paths])}.features", paths)
+        for paths in in_batches(list(dict.fromkeys(each.path for each in in_order)))
+    ]
+    outputs = progress(workers.map(partial(analyse_batch, model.front_end), batches), len(batches))
+    clips, problems = {}, []
+    for batch, output in zip(batches, outputs, strict=True):
+        for path, found in zip(batch.recordings, output, strict=True):
+            if isinstance(found, str):
+                problems.append(found)
+            else:
+                clips[path] = found
+    return clips, problems

@@ -1,0 +1,51 @@
+"""Digests of all that a result depends on, so that a resumed sweep picks up nothing stale."""
+
+import hashlib
+import inspect
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import recognizer
+from recognizer.adaptation.adapter import Adapter
+from recognizer.adaptation.config import Chain
+from recognizer.files.disk import PathLike
+
+_ENGINE = ("adaptation", "audio", "decoding", "features", "hmm")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+
+
+def file_identity(path: PathLike) -> tuple[Any, ...]:
+    try:
+        status = Path(path).stat()
+    except (OSError, ValueError):
+        return (str(path),)
+    return str(path), status.st_size, status.st_mtime_ns
+
+
+def engine_identity() -> str:
+    package = Path(recognizer.__file__).parent
+    return digest(recognizer.__version__, [_code_in(package / name) for name in _ENGINE])
+
+
+def adapter_identity(adapter: Adapter) -> str:
+    """Its settings, the files that they name, and its code, which a researcher may be editing."""
+    if isinstance(adapter, Chain):
+        return digest([adapter_identity(stage) for stage in adapter.stages])
+    values = [v for each in vars(adapter).values() for v in _as_tuple(each)]
+    files = [file_identity(v) for v in values if isinstance(v, str) and os.sep in v]
+    source = getattr(inspect.getmodule(type(adapter)), "__file__", None)
+    return digest(adapter, files, source and _code_in(Path(source).parent))
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+@cache
+def _code_in(folder: Path) -> str:
+    return digest([path.read_bytes() for path in sorted(folder.glob("*.py"))])

@@ -1,0 +1,182 @@
+"""A sweep's figures. They use no pyplot, so they need no display and leave no global state."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from recognizer.evaluation.experiment import UNADAPTED
+from recognizer.evaluation.summary import Curves, Point
+
+MOST_SPEAKER_PANELS = 60
+
+_COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"),
+    *("#7b3294", "#8c6d31", "#000000", "#a6b800", "#e7298a"),
+)
+_MARKERS = "osD^Pp<X>h"  # so that the curves can be told apart in grey, too
+_BASELINE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 1}
+_DEEPEST = 15  # points under the unadapted model; one collapsed method must not flatten the rest
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "text.parse_math": False,  # a name may hold dollar signs
+    "svg.hashsalt": "isoword",
+}
+
+
+def accuracy_figure(curves: Curves, *, by_seconds: bool = False) -> Figure:
+    """A panel for each set: accuracy, with its 95% interval, against the amount of enrollment."""
+    with _styled():
+        width = 5.4 if len(curves) == 1 else 3.3
+        figure, panels = _panels(len(curves), 3, width, 3.4)
+        for axes, (name, own) in zip(panels, curves.items(), strict=True):
+            _draw_set(axes, own, by_seconds)
+            axes.set_title(name)
+            axes.set_xlabel("seconds of enrollment" if by_seconds else "words enrolled")
+        for axes in panels[::3]:
+            axes.set_ylabel("word accuracy (%)")
+        _add_legend(figure, list(max(curves.values(), key=len)))
+    return figure
+
+
+def speakers_figure(own: dict[str, list[Point]]) -> Figure:
+    """A panel for each speaker of one set, those that the unadapted model serves worst first."""
+    (base,), *adapted = own.values()
+    speakers = sorted(base.hits, key=lambda name: base.hits[name].mean())[:MOST_SPEAKER_PANELS]
+    with _styled():
+        scale = 1.5 if len(speakers) <= 3 else 1
+        figure, panels = _panels(len(speakers), 5, 2.0 * scale, 1.8 * scale)
+        for axes, speaker in zip(panels, speakers, strict=True):
+            axes.axhline(100 * base.hits[speaker].mean(), **_BASELINE)
+            for number, curve in enumerate(adapted):
+                accuracies = [100 * np.mean(each.hits.get(speaker, np.nan)) for each in curve]
+                axes.plot([each.size for each in curve], accuracies, **_look(number))
+            _log_axis(axes, [point.size for curve in adapted for point in curve], most=6)
+            axes.set_ylim(top=min(axes.get_ylim()[1], 101))
+            axes.set_title(_shortened(speaker))
+        figure.supxlabel("words enrolled", fontsize=9)
+        figure.supylabel("word accuracy (%)", fontsize=9)
+        _add_legend(figure, list(own))
+    return figure
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """The bytes of a "png" or an "svg" file."""
+    buffer = io.BytesIO()
+    with _styled():
+        figure.savefig(buffer, format=kind, dpi=150, metadata={"Date": None})
+    return buffer.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes; the report's tables have it whole.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        yield
+
+
+def _panels(count: int, across: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
+    columns, rows = min(count, across), math.ceil(count / across)
+    figure = Figure((columns * width, rows * height), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
+
+
+def _draw_set(axes: Axes, own: dict[str, list[Point]], by_seconds: bool) -> None:
+    (base,), *adapted = own.values()
+    measured = [point for curve in own.values() for point in curve if point.succeeded]
+    lowest = 100 * min(point.interval[0] for point in measured)
+    floor = max(lowest, 100 * base.accuracy - _DEEPEST)
+    ceiling = 100 * max(point.interval[1] for point in measured)
+    margin = 0.03 * (ceiling - floor)
+    axes.set_ylim(floor - margin, ceiling + margin)
+    axes.axhline(100 * base.accuracy, **_BASELINE)
+
+    seconds = {point.size: point.seconds for point in measured if point.size}
+    for number, curve in enumerate(adapted):
+        # Side by side, or the intervals would hide each other.
+        aside = 1.25 ** ((number + 0.5) / len(adapted) - 0.5)
+        if by_seconds:
+            placed = [(aside * seconds[each.size], each) for each in curve if each.size in seconds]
+        else:
+            placed = [(aside * each.size, each) for each in curve]
+        _draw_curve(axes, placed, floor, _look(number))
+    if by_seconds:
+        _log_axis(axes, list(seconds.values()), label=lambda value: f"{float(f'{value:.2g}'):g}")
+    else:
+        _log_axis(axes, [point.size for curve in adapted for point in curve])
+
+
+def _draw_curve(
+    axes: Axes, placed: Sequence[tuple[float, Point]], floor: float, look: dict[str, Any]
+) -> None:
+    """A point with failed runs is hollow, or a cross if all failed, and is not joined up."""
+    heights = [np.nan if point.failed else 100 * point.accuracy for _, point in placed]
+    axes.plot([x for x, _ in placed], heights, **look)
+    colour = look["color"]
+    for x, point in placed:
+        if not point.succeeded:
+            axes.plot(x, floor, "x", color=colour, markersize=5)
+        elif 100 * point.accuracy < floor:
+            axes.plot(x, floor, "v", color=colour, markersize=5)
+        else:
+            axes.vlines(x, *(100 * np.array(point.interval)), colour, linewidth=0.7, alpha=0.3)
+            if point.failed:
+                axes.plot(x, 100 * point.accuracy, markerfacecolor="white", **look)
+
+
+def _look(number: int) -> dict[str, Any]:
+    colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
+    return {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.2}
+
+
+def _log_axis(
+    axes: Axes, values: Sequence[float], most: int = 10, label: Callable[[float], str] = str
+) -> None:
+    """With a tick at each value, unless it would crowd the one before."""
+    ordered = sorted(set(values)) or [1]
+    least_ratio = (ordered[-1] / ordered[0]) ** (1 / (1.5 * most))
+    ticks = ordered[:1]
+    for value in ordered[1:]:
+        ticks += [value] if value >= ticks[-1] * least_ratio else []
+    axes.set_xscale("log")
+    axes.set_xlim(ordered[0] / 1.25, ordered[-1] * 1.25)
+    axes.set_xticks(ticks, [label(tick) for tick in ticks])
+    axes.minorticks_off()
+
+
+def _add_legend(figure: Figure, names: Sequence[str]) -> None:
+    """To the right of the panels, in room that is added for it."""
+    lines = [Line2D([], [], **_look(number)) for number in range(len(names) - 1)]
+    labels = [_shortened(name) for name in names if name != UNADAPTED]
+    lines, labels = [*lines, Line2D([], [], **_BASELINE)], [*labels, "unadapted"]
+    drawn = [line for axes in figure.axes for line in axes.lines]
+    for marker, meaning in (("v", "below the axis"), ("x", "failed")):
+        if any(line.get_marker() == marker for line in drawn):
+            lines.append(Line2D([], [], marker=marker, color="0.35", linestyle="", markersize=5))
+            labels.append(meaning)
+    if any(line.get_markerfacecolor() == "white" for line in drawn):
+        lines.append(Line2D([], [], marker="o", color="0.35", linestyle="", mfc="white", ms=4))
+        labels.append("some runs failed")
+    columns = math.ceil(len(labels) / int(5 * figure.get_figheight()))
+    figure.set_figwidth(figure.get_figwidth() + columns * (0.6 + 0.07 * max(map(len, labels))))
+    figure.legend(lines, labels, loc="outside right center", frameon=False, ncols=columns)
+
+
+def _shortened(name: str, most: int = 40) -> str:
+    text = "".join(character if character.isprintable() else " " for character in name)
+    return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"

@@ -1,0 +1,136 @@
+"""Running an experiment: every adapter, at every size, for every speaker."""
+
+import logging
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from recognizer.errors import StoredFileError
+from recognizer.evaluation.bench import Bench, Subject, prepare_bench
+from recognizer.evaluation.experiment import UNADAPTED, Experiment
+from recognizer.evaluation.identity import adapter_identity, digest
+from recognizer.evaluation.journal import Journal
+from recognizer.evaluation.trial import Outcome, Trials, run_trials
+from recognizer.files.disk import PathLike, explain
+from recognizer.training.stage import Progress, no_progress
+from recognizer.training.workers import LocalWorkers, Workers
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One adapter, enrolled once on one speaker: a row of results.csv."""
+
+    set: str
+    adapter: str
+    size: int
+    subject: Subject
+    repeat: int
+    seconds: float  # of enrollment audio
+    outcome: Outcome
+
+    @property
+    def hits(self) -> np.ndarray:
+        """Whether each test clip was heard rightly (clips,). A failed run has none."""
+        heard = self.outcome.heard
+        return np.equal(heard, self.subject.answers[: len(heard)])
+
+
+@dataclass(frozen=True)
+class Sweep:
+    experiment: Experiment
+    benches: dict[str, Bench]
+    runs: list[Run]
+
+    @property
+    def left_out(self) -> list[str]:
+        return [message for bench in self.benches.values() for message in bench.left_out]
+
+
+@dataclass(frozen=True)
+class _Job:
+    set: str
+    adapter: str
+    repeat: int
+    trials: Trials
+    identity: str  # of all but the enrollment's order and size
+
+    def key(self, size: int) -> str:
+        return digest(self.identity, size, self.trials.order[:size])
+
+
+def run_sweep(
+    experiment: Experiment,
+    folder: PathLike,
+    workers: Workers | None = None,
+    progress: Progress = no_progress,
+) -> Sweep:
+    """Measure whatever `folder` does not hold already, from an earlier or a killed sweep."""
+    workers, cache = workers or LocalWorkers(), Path(folder).absolute() / "cache"
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as problem:
+        raise StoredFileError(f"{folder}: cannot be written: {explain(problem)}") from None
+    benches = {
+        name: prepare_bench(speech, cache, workers, progress)
+        for name, speech in experiment.sets.items()
+    }
+    jobs = [job for name, bench in benches.items() for job in _jobs(experiment, name, bench)]
+    journal = Journal(cache / "outcomes.jsonl")
+    _run_missing(jobs, journal, workers, progress)
+
+    runs = [run for job in jobs for run in _runs_of(job, journal)]
+    names = [UNADAPTED, *(config.name for config in experiment.configs)]
+    runs.sort(key=lambda run: (list(benches).index(run.set), names.index(run.adapter), run.size))
+    return Sweep(experiment, benches, runs)
+
+
+def _jobs(experiment: Experiment, name: str, bench: Bench) -> Iterator[_Job]:
+    """Speaker by speaker, so that a worker can keep one speaker's alignments at hand."""
+    sizes = experiment.sets[name].sizes
+    adapters = [(config, adapter_identity(config.adapter)) for config in experiment.configs]
+    for subject in bench.subjects:
+        unadapted = Trials(bench.model, bench.words, experiment.threshold, subject, None, (), (0,))
+        # A clip's cache file is named after its audio, the front end and the engine's code.
+        clips = [(clip.file.name, clip.number) for clip in subject.test]
+        spoken = [(clip.file.name, clip.number, word) for clip, word in subject.enrollment]
+        common = digest(bench.model, bench.words, experiment.threshold, clips, spoken)
+        yield _Job(name, UNADAPTED, 0, unadapted, common)
+        for repeat in range(1, experiment.repeats + 1) or (0,):
+            order = _order(subject, repeat, experiment.seed)
+            for config, identity in adapters:
+                trials = replace(unadapted, adapter=config.adapter, order=order, sizes=sizes)
+                yield _Job(name, config.name, repeat, trials, digest(common, identity))
+
+
+def _order(subject: Subject, repeat: int, seed: int) -> tuple[int, ...]:
+    """Repeat 0 is the manifest's order. A shuffle does not depend on who else is in the sweep."""
+    if repeat == 0:
+        return tuple(range(len(subject.enrollment)))
+    random = np.random.default_rng([seed, repeat, zlib.crc32(subject.name.encode())])
+    return tuple(random.permutation(len(subject.enrollment)).tolist())
+
+
+def _run_missing(jobs: list[_Job], journal: Journal, workers: Workers, progress: Progress) -> None:
+    pending = []
+    for job in jobs:
+        if sizes := tuple(n for n in job.trials.sizes if job.key(n) not in journal.outcomes):
+            pending.append(replace(job, trials=replace(job.trials, sizes=sizes)))
+    total, left = (sum(len(job.trials.sizes) for job in some) for some in (jobs, pending))
+    logger.info("%d runs%s", total, f"; resuming with {left} to do" if left < total else "")
+    outputs = progress(workers.map(run_trials, [job.trials for job in pending]), len(pending))
+    for job, outcomes in zip(pending, outputs, strict=True):
+        for size, outcome in zip(job.trials.sizes, outcomes, strict=True):
+            journal.record(job.key(size), outcome)
+
+
+def _runs_of(job: _Job, journal: Journal) -> Iterator[Run]:
+    subject = job.trials.subject
+    for size in job.trials.sizes:
+        seconds = sum(subject.enrollment[number][0].seconds for number in job.trials.order[:size])
+        outcome = journal.outcomes[job.key(size)]
+        yield Run(job.set, job.adapter, size, subject, job.repeat, seconds, outcome)
