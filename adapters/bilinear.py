@@ -55,7 +55,7 @@ class Bilinear(Adapter):
         else:
             average = -means
             speakers = _observation_matrix(space.leading(None, model.dimensions), means)
-            content = _content_basis(speakers)
+            content = content_basis(speakers)
 
         evidence = StateEvidence.of(model, enrollment.statistics(model))
         if self.estimate == "least-squares":  # equation 16 ignores the Gaussians' variances
@@ -126,10 +126,10 @@ def _observation_matrix(space: SpeakerSpace, means: np.ndarray | None) -> np.nda
 @lru_cache(maxsize=2)
 def _centred(space: SpeakerSpace, dimensions: int) -> tuple[np.ndarray, np.ndarray]:
     speakers = _observation_matrix(space.leading(None, dimensions), None)
-    return speakers, _content_basis(speakers)
+    return speakers, content_basis(speakers)
 
 
-def _content_basis(speakers: np.ndarray) -> np.ndarray:
+def content_basis(speakers: np.ndarray) -> np.ndarray:
     """B of equation 10 (J, states): the leading right singular vectors, by subspace iteration."""
     shape = (_MOST_BASIS_VECTORS + 16, speakers.shape[-1])
     content = np.random.default_rng(0).standard_normal(shape, np.float32)

@@ -29,6 +29,10 @@ class TrainingError(IsowordError):
     """A corpus from which no model can be trained."""
 
 
+class WorkerError(IsowordError):
+    """A worker process or a cluster that is lost, or cannot do the work."""
+
+
 class EnrollmentError(IsowordError):
     """Recordings from which a speaker cannot be enrolled."""
 

@@ -20,6 +20,7 @@ UNADAPTED = "none"
 _UNADAPTED_CONFIG = (UNADAPTED, {"adapter": UNADAPTED})
 _DEMO_FOLDER = Path(data.__file__).with_name("demo")
 _FILE_KEYS = ("enroll", "test", "words", "model", "lexicon")
+_KEYS = (*_FILE_KEYS, "sizes", "sets", "configs", "repeats", "seed", "threshold", "title", "data")
 _MOST_GRID_POINTS = 1000
 _MOST_REPEATS = 1000
 
@@ -108,6 +109,11 @@ def load_experiment(
         where, settings = str(source), read_yaml(path)
         if source not in bundled_configs("experiments"):
             folder = path.parent
+        if unknown := settings.keys() - set(_KEYS):
+            known = ", ".join(_KEYS)
+            raise ConfigError(
+                f"{where}: unknown setting {min(unknown)!r}; the settings are {known}"
+            )
         stated = str(settings.pop("data", "."))
         folder = _DEMO_FOLDER if stated == "bundled" else folder / stated
     folder = Path(data or folder).absolute()

@@ -3,15 +3,16 @@
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
-from functools import cache, partial
-from typing import Any, Protocol, TypeVar
+from functools import cache
+from importlib.util import find_spec
+from typing import Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from recognizer.errors import ConfigError
+from recognizer.errors import ConfigError, WorkerError
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -35,26 +36,13 @@ class LocalWorkers:
         jobs = self.jobs if len(items) > 1 else 1
         # Shared memory maps are read-only, and numba would compile every kernel again for them.
         parallel = Parallel(jobs, return_as="generator", max_nbytes=None, batch_size=1)
-        return parallel(delayed(_run_for)(os.getpid(), function, item) for item in items)
-
-
-class ClusterWorkers:
-    """The workers of a Dask scheduler, which reruns the tasks of any worker that dies."""
-
-    def __init__(self, client: Any) -> None:
-        self.client = client
-
-    def map(self, function: Callable[[Item], Output], items: Sequence[Item]) -> Iterator[Output]:
-        task = partial(_run_on_one_thread, function)
-        # Few tasks at a time, or finished outputs would pile up in the workers' memory.
-        window = 2 * max(1, sum(self.client.nthreads().values()))
-        pending: deque[Any] = deque()
-        for item in items:
-            pending.append(self.client.submit(task, item, pure=False))
-            if len(pending) > window:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        try:
+            yield from parallel(delayed(_run_for)(os.getpid(), function, item) for item in items)
+        except BrokenExecutor as problem:
+            raise WorkerError(
+                "a worker process died, perhaps for lack of memory; run the same command again, "
+                "with fewer --jobs, to resume"
+            ) from problem
 
 
 @contextmanager
@@ -62,21 +50,15 @@ def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Itera
     if scheduler is None:
         yield LocalWorkers(jobs)
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ConfigError("--scheduler needs Dask: install isoword's `cluster` extra") from None
-    try:
-        client = Client(scheduler, timeout=10)
-    except (OSError, ValueError, RuntimeError):
-        raise ConfigError(f"{scheduler}: no Dask scheduler answers there") from None
-    with client:
-        if not client.nthreads():
-            raise ConfigError(f"{scheduler}: the scheduler has no workers")
-        yield ClusterWorkers(client)
+    if find_spec("distributed") is None:
+        raise ConfigError("--scheduler needs Dask: install isoword's `cluster` extra")
+    from recognizer.training.cluster import connect
+
+    with connect(scheduler) as workers:
+        yield workers
 
 
-def _run_on_one_thread(function: Callable[[Item], Output], item: Item) -> Output:
+def run_on_one_thread(function: Callable[[Item], Output], item: Item) -> Output:
     with threadpool_limits(1):  # the workers' BLAS threads would fight each other
         return function(item)
 
@@ -84,7 +66,7 @@ def _run_on_one_thread(function: Callable[[Item], Output], item: Item) -> Output
 def _run_for(parent: int, function: Callable[[Item], Output], item: Item) -> Output:
     if os.getpid() != parent:
         _exit_when_orphaned(os.getppid())
-    return _run_on_one_thread(function, item)
+    return run_on_one_thread(function, item)
 
 
 @cache

@@ -1,0 +1,15 @@
+# Song, Jeong and Kim (2009), "A new method for speaker adaptation using bilinear model": table 1
+# and figure 1. No estimate has a prior. scripts/prepare_papers.py makes the files.
+title: Bilinear adaptation, against eigenvoices and global MLLR
+model: bilinear.model
+sets:
+  rhyme:
+    enroll: rhyme/enroll.tsv
+    test: rhyme/test.tsv
+    words: rhyme/words.txt
+sizes: [1, 5, 10, 20, 30, 40, 50]
+repeats: 3
+configs:
+  - {adapter: bilinear, estimate: least-squares, prior: 0, grid: {basis: [1, 5, 10, 20, 30, 40]}}
+  - {adapter: eigenvoice, prior: 0, grid: {voices: [10, 39]}}
+  - {adapter: mllr, shape: full, prior: 0, classes: 1}

@@ -1,0 +1,22 @@
+# Ding, Xu, Iso-Sipilä and Cao (2003), section 4: 8 kHz, 20 filters, 12 cepstra. The paper does
+# not give its model's size.
+front_end:
+  rate: 8000
+  window_ms: 20
+  hop_ms: 10
+  preemphasis: 0.97
+  band_hz: [60, 3900]
+  filters: 20
+  cepstra: 12
+  energy: false
+  upper_cepstra: 0
+  floor_db: 58
+  mean_share: 0
+guess_words: true
+stages:
+  - {stage: flat-start, words: 4000}
+  - {stage: baum-welch, iterations: 6}
+  - {stage: baum-welch, iterations: 3, gaussians: 400, silence_gaussians: 16}
+  - {stage: cut, plain: 1, copies: 1, copies_at_pauses: 0}
+  - {stage: tie, states: 1000, frames_per_state: 300}
+  - {stage: baum-welch, iterations: 4, gaussians: 3000, silence_gaussians: 16}
