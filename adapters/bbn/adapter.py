@@ -6,45 +6,26 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
-
-from recognizer.adaptation.adapter import Adaptation, Adapter
-from recognizer.adaptation.enrollment import Enrollment
+from recognizer.adapters.bbn.adaptation import SpectralMapping
 from recognizer.adapters.bbn.codebook import Codebook
 from recognizer.adapters.bbn.discrete import DiscreteDensities
-from recognizer.adapters.bbn.mapping import Cooccurrences, target_codebook
-from recognizer.adapters.bbn.matching import Conditioning, Matcher, Pair, target_frames
+from recognizer.adapters.bbn.mapping import Mapper, target_codebook
+from recognizer.adapters.bbn.matching import Conditioning, Matcher, target_frames
 from recognizer.adapters.bbn.normalisation import Normaliser, Warp
 from recognizer.adapters.bbn.quantised_model import QuantisedModel, quantise_model
 from recognizer.adapters.bbn.reference import Reference
 from recognizer.adapters.bbn.sources import recorded_references, synthetic_references
-from recognizer.adapters.bbn.utterance import Utterance
+from recognizer.adapters.bbn.utterance import Utterance, phone_coverage
+
+from recognizer.adaptation.adapter import Adaptation, Adapter
+from recognizer.adaptation.enrollment import Enrollment
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
 
 logger = logging.getLogger(__name__)
 
-
-@dataclass(frozen=True, eq=False)
-class SpectralMapping(Adaptation):
-    """A target's normalisation, and the reference's densities over the target's codebooks."""
-
-    warp: Warp | None
-    densities: DiscreteDensities
-    mapping_parameters: int
-    baseline: float | None = None  # the enrollment's log likelihood before adapting
-
-    def apply(self, model: AcousticModel) -> AcousticModel:
-        return self.densities.apply(self.warp.apply(model) if self.warp else model)
-
-    @property
-    def parameter_count(self) -> int:
-        return self.mapping_parameters + (self.warp.parameter_count if self.warp else 0)
-
-    def likelihood_gain(self, model: AcousticModel, enrollment: Enrollment) -> float:
-        """Over the unadapted discrete model, on the enrollment that this was learnt from."""
-        if self.baseline is None:
-            return 0.0
-        return enrollment.log_likelihood(self.apply(model)) - self.baseline
+_HEAVIEST = 1e9  # prior
+_WARINESS = 4  # with half of the phones unheard, the priors weigh 2 ** 4 times as much
 
 
 @dataclass(frozen=True)
@@ -65,14 +46,14 @@ class Bbn(Adapter):
     parts: int = 2  # into which each stream is cut, with a codebook each
     fuzziness: float = 0.4  # how widely a frame is shared among codewords
 
-    cells: int = 64  # the regions that normalisation shifts apart
+    cells: int = 128  # the regions that normalisation shifts apart
     iterations: int = 4  # of normalisation, at most
-    shift_prior: float = 30.0  # the priors are in frames
+    shift_prior: float = 3.0  # the priors are in frames
 
     phone_classes: bool = True
-    codebook_prior: float = 50.0
-    mapping_prior: float = 50.0
-    class_prior: float = 10.0
+    codebook_prior: float = 5.0
+    mapping_prior: float = 1000.0
+    class_prior: float = 0.4
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -87,28 +68,42 @@ class Bbn(Adapter):
         )
         require(self.seed >= 0, "seed cannot be negative")
         for name in ("backoff", "shift_prior", "codebook_prior", "mapping_prior", "class_prior"):
-            require(0 <= getattr(self, name) <= 1e9, f"{name} must be from 0 to 1e9")
+            require(0 <= getattr(self, name) <= _HEAVIEST, f"{name} must be from 0 to 1e9")
 
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
         enrollment.alignments(model)  # refuses an enrollment without one usable clip
         speech = [found for clip in enrollment.clips if (found := Utterance.of_clip(model, clip))]
-        if self.references is None:
-            references = synthetic_references(model, self.speakers, self.seed)
-        else:
-            references = recorded_references(model, self.references, self.speakers)
-            if (self.normalise or self.mapping) and not Reference.pooled(references).recorded_pairs(
-                speech
-            ):
-                logger.warning(
-                    "%s: its speakers say none of the enrolled words; the model says them instead",
-                    self.references,
-                )
-        adapted = self._adapt(model, enrollment, speech, references)
+        references = self._references(model, speech)
+        adapted = self._wary(model, speech)._adapt(model, enrollment, speech, references)
         if not (self.normalise or self.mapping):
             return adapted
         unadapted = replace(self, normalise=False, mapping=False)
         baseline = unadapted._adapt(model, enrollment, speech, references)
         return replace(adapted, baseline=enrollment.log_likelihood(baseline.apply(model)))
+
+    def _references(self, model: AcousticModel, speech: Sequence[Utterance]) -> list[Reference]:
+        if self.references is None:
+            return synthetic_references(model, self.speakers, self.seed)
+        references = recorded_references(model, self.references, self.speakers)
+        if self.mapping and not Reference.pooled(references).recorded_pairs(speech):
+            logger.warning(
+                "%s: its speakers say none of the enrolled words; the model says them instead",
+                self.references,
+            )
+        return references
+
+    def _wary(self, model: AcousticModel, speech: Sequence[Utterance]) -> "Bbn":
+        """These settings, with priors that are the heavier the fewer of the phones were heard.
+
+        Phones that fit the target well would otherwise win over those that were not adapted.
+        """
+        factor = max(phone_coverage(model, speech), 0.01) ** -_WARINESS
+        return replace(
+            self,
+            shift_prior=min(factor * self.shift_prior, _HEAVIEST),
+            codebook_prior=min(factor * self.codebook_prior, _HEAVIEST),
+            class_prior=min(factor * self.class_prior, _HEAVIEST),
+        )
 
     def _adapt(
         self,
@@ -145,7 +140,7 @@ class Bbn(Adapter):
     def _normalised(
         self, model: AcousticModel, speech: list[Utterance], references: list[Reference]
     ) -> tuple[Warp, list[Utterance], list[Reference]]:
-        """The target's warp, and everyone's speech in one space: the prototype's (section 3.2.2)."""
+        """The target's warp, and everyone's speech in the prototype's space (section 3.2.2)."""
         matcher = Matcher.of(model, self.conditioning)
         normaliser = Normaliser(
             model, matcher, self.cells, self.shift_prior, self.iterations, self.seed
@@ -172,10 +167,8 @@ class Bbn(Adapter):
         books: Sequence[Codebook],
     ) -> list[np.ndarray]:
         """One reference's densities (states, codewords) over the target's codebooks."""
-        model, densities = (
-            quantised.model,
-            reference.densities(quantised, self.backoff, self.fuzziness),
-        )
+        model = quantised.model
+        densities = reference.densities(quantised, self.backoff, self.fuzziness)
         if not self.mapping:
             return densities
         pairs = reference.pairs(model, speech)
@@ -183,8 +176,10 @@ class Bbn(Adapter):
         classes = model.tree.origins[:, 0] if self.phone_classes else None
         mapped = []
         for density, theirs, ours in zip(densities, quantised.codebooks, books, strict=True):
-            counts = Cooccurrences.of(matches, frames, theirs, ours, self.fuzziness)
-            mapped.append(counts.transform(density, self.mapping_prior, classes, self.class_prior))
+            mapper = Mapper(
+                theirs, ours, self.fuzziness, self.mapping_prior, classes, self.class_prior
+            )
+            mapped.append(mapper.transform(density, matches, frames))
         return mapped
 
     def _mapping_parameters(

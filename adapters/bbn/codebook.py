@@ -7,7 +7,7 @@ import numpy as np
 from recognizer.errors import TooLittleSpeechError
 
 _ITERATIONS = 6
-FRAMES_PER_CODEWORD = 2  # with fewer, a codebook only repeats its training speech
+_FRAMES_PER_CODEWORD = 2  # with fewer, a codebook only repeats its training speech
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +23,9 @@ class Codebook:
         cls, frames: np.ndarray, columns: np.ndarray, units: np.ndarray, size: int, seed: int
     ) -> "Codebook":
         """`size` codewords for frames (frames, dimensions), started at distinct ones."""
-        if len(frames) < FRAMES_PER_CODEWORD * size:
-            raise TooLittleSpeechError(
-                f"too little speech for {size} codewords ({len(frames)} frames): "
-                "record more words, or set a prior"
-            )
+        require_frames(len(frames), size)
         points = frames[:, columns] / units
-        distinct = np.unique(points @ np.sqrt(np.arange(2, len(columns) + 2)), return_index=True)[1]
-        starts = points[np.random.default_rng(seed).permutation(distinct)[:size]]
+        starts = np.random.default_rng(seed).permutation(np.unique(points, axis=0))[:size]
         return cls(columns, units, starts.astype(np.float32)).fitted(frames, prior=0)
 
     def __len__(self) -> int:
@@ -43,9 +38,8 @@ class Codebook:
             counts, sums = sum_by_cell(book.quantise(frames), points, len(self))
             weights = counts[:, None] + prior
             means = (sums + prior * self.codewords) / np.maximum(weights, 1e-9)
-            book = replace(
-                book, codewords=np.where(weights > 0, means, book.codewords).astype("f", "C")
-            )
+            codewords = np.where(weights > 0, means, book.codewords)
+            book = replace(book, codewords=codewords.astype(np.float32, order="C"))
         return book
 
     def distances(self, frames: np.ndarray) -> np.ndarray:
@@ -67,6 +61,15 @@ class Codebook:
         excess = (distances - distances.min(axis=1, keepdims=True)) / (2 * fuzziness)
         shares = np.exp(-np.minimum(excess, 30))  # smaller shares would be slow denormal numbers
         return shares / shares.sum(axis=1, keepdims=True)
+
+
+def require_frames(frames: float, codewords: int) -> None:
+    """Refuse to estimate something of each codeword from too few frames, without a prior."""
+    if frames < _FRAMES_PER_CODEWORD * codewords:
+        raise TooLittleSpeechError(
+            f"too little speech for {codewords} codewords ({frames:.0f} frames, of the "
+            f"{_FRAMES_PER_CODEWORD * codewords} needed): record more words, or set a prior"
+        )
 
 
 def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from recognizer.adapters.bbn.codebook import Codebook
 
 from recognizer.adaptation.adapter import Adaptation
-from recognizer.adapters.bbn.codebook import Codebook
 from recognizer.hmm.gaussians import Scorer
 from recognizer.hmm.model import AcousticModel
 
 # Densities are kept as one byte each: 256 levels of log(P(codeword | state) / P(codeword)).
 # The lowest is their floor, without which one stray frame would rule a word out.
 _LOG_RATIOS = np.linspace(-9, 7, 256, dtype=np.float32)
-_SCALE = 1.8  # makes the differences between word scores about as large as Gaussian ones
+_SCALE = 1.5  # makes the differences between word scores about as large as Gaussian ones
 
 
 @dataclass(frozen=True, eq=False)

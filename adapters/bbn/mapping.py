@@ -4,75 +4,72 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-
-from recognizer.adapters.bbn.codebook import Codebook, squared_distances
+from recognizer.adapters.bbn.codebook import Codebook, require_frames, squared_distances
 from recognizer.adapters.bbn.matching import Matches
 from recognizer.adapters.bbn.utterance import Utterance
-
-_CLASS_PRIOR = 1.0
 
 
 def target_codebook(
     reference: Codebook, speech: Sequence[Utterance], prior: float, seed: int
 ) -> Codebook:
     """Step 1. A prior starts it from the reference's, so that it covers sounds not yet heard."""
-    heard = [each.frames for each in speech if each.trusted > reference.columns.max()]
-    frames = np.vstack([speech[0].frames[:0], *heard])
+    frames = np.vstack([each.frames for each in speech])
+    trusted = np.concatenate([np.full(len(each.frames), each.trusted) for each in speech])
+    frames = frames[trusted > reference.columns.max()]
     if prior:
         return reference.fitted(frames, prior)
     return Codebook.train(frames, reference.columns, reference.units, len(reference), seed)
 
 
 @dataclass(frozen=True, eq=False)
-class Cooccurrences:
-    """Steps 2 and 3: the two speakers' codewords at each matched frame, in one stream."""
+class Mapper:
+    """Maps the densities of one stream."""
 
-    reference: np.ndarray  # (matches, reference codewords): memberships, times the match's weight
-    target: np.ndarray  # (matches, target codewords)
-    states: np.ndarray  # (matches,)
-    nearest: np.ndarray  # (reference codewords, target codewords): the map that speech corrects
+    reference: Codebook
+    target: Codebook
+    fuzziness: float
+    prior: float  # frames that send each codeword to the target's nearest
+    classes: np.ndarray | None  # (states,): each class that is heard gets a matrix of its own
+    class_prior: float  # frames that hold a row of such a matrix at the shared one's
 
-    @classmethod
-    def of(
-        cls,
-        matches: Matches,
-        frames: np.ndarray,
-        reference: Codebook,
-        target: Codebook,
-        fuzziness: float,
-    ) -> "Cooccurrences":
-        heard = matches.trusted > reference.columns.max()
-        weights = matches.weights[heard, None].astype(np.float32)
-        nearest = squared_distances(reference.codewords, target.codewords).argmin(axis=1)
-        return cls(
-            weights * reference.memberships(matches.reference[heard], fuzziness),
-            target.memberships(frames[matches.target_frames[heard]], fuzziness),
-            matches.states[heard],
-            np.eye(len(target), dtype=np.float32)[nearest],
-        )
+    def transform(self, densities: np.ndarray, matches: Matches, frames: np.ndarray) -> np.ndarray:
+        """Densities (states, reference codewords) as (states, target codewords).
 
-    def matrix(self, prior: float) -> np.ndarray:
-        """Steps 4 and 5: P(target's codeword | reference's), as (reference, target)."""
-        return _normalised(self.reference.T @ self.target, self.nearest, prior)
-
-    def transform(
-        self, densities: np.ndarray, prior: float, classes: np.ndarray | None, class_prior: float
-    ) -> np.ndarray:
-        """Step 6: densities (states, reference codewords) over the target's codewords instead.
-
-        With `classes` (states,), each class that was heard has a matrix of its own.
+        `frames` are the target's, which the matches index.
         """
-        shared = self.matrix(prior)
+        weights = matches.weights * (matches.trusted > self.reference.columns.max())
+        if not self.prior or (self.classes is not None and not self.class_prior):
+            require_frames(weights.sum(), len(self.reference))
+
+        # Steps 2 and 3: the codewords that occur together.
+        ours = self.target.memberships(frames[matches.target_frames], self.fuzziness)
+        theirs = self.reference.memberships(matches.reference, self.fuzziness)
+        # A generated frame stands for every frame that its state might have given.
+        theirs[matches.generated] = densities[matches.states[matches.generated]]
+        theirs *= weights[:, None]
+
+        # Steps 4 to 6: count them, normalise the counts, and multiply.
+        shared = _transformation(theirs.T @ ours, self._nearest(), self.prior)
         mapped = densities @ shared
-        if classes is not None:
-            for label in np.unique(classes[self.states]):
-                heard, members = classes[self.states] == label, classes == label
-                counts = self.reference[heard].T @ self.target[heard]
-                mapped[members] = densities[members] @ _normalised(counts, shared, class_prior)
+        if self.classes is not None:
+            labels = self.classes[matches.states]
+            for label in np.unique(labels):
+                counts = theirs[labels == label].T @ ours[labels == label]
+                members = self.classes == label
+                matrix = _transformation(counts, shared, self.class_prior)
+                mapped[members] = densities[members] @ matrix
         return mapped
 
+    def _nearest(self) -> np.ndarray:
+        """The transformation if the two speakers were alike."""
+        distances = squared_distances(self.reference.codewords, self.target.codewords)
+        return np.eye(len(self.target), dtype=np.float32)[distances.argmin(axis=1)]
 
-def _normalised(counts: np.ndarray, fallback: np.ndarray, prior: float) -> np.ndarray:
-    """Rows that sum to 1. A row without counts is the fallback's, with a prior or without."""
+
+def _transformation(counts: np.ndarray, fallback: np.ndarray, prior: float) -> np.ndarray:
+    """P(target's codeword | reference's), as (reference codewords, target codewords).
+
+    Even without a prior, a codeword that the reference never used takes the fallback's row.
+    """
     smoothed = counts + max(prior, 1e-6) * fallback
     return smoothed / smoothed.sum(axis=1, keepdims=True)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-
 from recognizer.adapters.bbn.codebook import squared_distances
 from recognizer.adapters.bbn.utterance import Utterance
+
 from recognizer.hmm.model import AcousticModel
 
 # Table 1's conditions. Each includes the ones before it.
@@ -31,12 +31,13 @@ class Pair:
 class Matches:
     """The matched frames of several pairs. Each array has a row for each match."""
 
+    error: float  # the mean squared distance between the conditioned frames
     target_frames: np.ndarray  # an index into the pairs' target frames, end to end
     reference: np.ndarray  # (matches, dimensions)
     states: np.ndarray  # the reference's
+    generated: np.ndarray  # whether the reference's frame is
     trusted: np.ndarray  # how many dimensions hold speech in both
     weights: np.ndarray  # those of one target frame sum to its pair's weight
-    error: float  # the mean squared distance between the conditioned frames
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,17 +70,24 @@ class Matcher:
 
         targets = self.condition([pair.target for pair in pairs])
         references = self.condition([pair.reference for pair in pairs])
-        columns, start, error = [], 0, 0.0
+        rows, start, error = [], 0, 0.0
         for pair, target, reference in zip(pairs, targets, references, strict=True):
             costs = squared_distances(target, reference)
             ours, theirs = dtw(C=costs)[1].T
             weights = pair.weight / np.bincount(ours)[ours]
-            trusted = np.full(len(ours), min(pair.target.trusted, pair.reference.trusted))
-            frames, states = pair.reference.frames[theirs], pair.reference.states[theirs]
-            columns.append((start + ours, frames, states, trusted, weights))
+            rows.append(
+                (
+                    start + ours,
+                    pair.reference.frames[theirs],
+                    pair.reference.states[theirs],
+                    np.full(len(ours), pair.reference.generated),
+                    np.full(len(ours), min(pair.target.trusted, pair.reference.trusted)),
+                    weights,
+                )
+            )
             start, error = start + len(target), error + weights @ costs[ours, theirs]
-        indices, frames, states, trusted, weights = map(np.concatenate, zip(*columns, strict=True))
-        return Matches(indices, frames, states, trusted, weights, error / weights.sum())
+        frames = sum(pair.weight * len(pair.target.frames) for pair in pairs)
+        return Matches(error / frames, *map(np.concatenate, zip(*rows, strict=True)))
 
 
 def target_frames(pairs: Sequence[Pair]) -> np.ndarray:

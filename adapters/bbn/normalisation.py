@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-
-from recognizer.adaptation.adapter import Adaptation
 from recognizer.adapters.bbn.codebook import Codebook, squared_distances, sum_by_cell
 from recognizer.adapters.bbn.matching import Matcher, Matches, Pair, target_frames
 from recognizer.adapters.bbn.quantised_model import units_of
+
+from recognizer.adaptation.adapter import Adaptation
 from recognizer.errors import TooLittleSpeechError
 from recognizer.hmm.model import AcousticModel
 
 _CONVERGED = 0.005  # a relative fall in the alignment's error
 _FRAMES_PER_CELL = 4  # with a prior, little speech gets fewer cells
-_REACH = 4.0  # regions this far apart still shift alike, as a squared distance for each dimension
+_REACH = 2.5  # regions this far apart still shift alike, as a squared distance for each dimension
 _TOGETHER = 0.3  # how much all regions shift alike, however far apart
 
 
@@ -83,16 +83,11 @@ class Normaliser:
         centres /= counts[:, :narrow] * units
 
         if self.prior:
-            likeness = _likeness(centres, centres)
-            # Kernel ridge regression on the cells' mean differences, for each band.
-            shifts = np.hstack(
-                [
-                    np.linalg.solve(
-                        counts[:, [first]] * likeness + self.prior * np.eye(len(used)), band
-                    )
-                    for first, band in zip((0, -1), np.hsplit(gaps, [narrow]), strict=True)
-                ]
-            )
+            # Kernel ridge regression on the cells' differences. Each band has its own counts.
+            likeness, ridge = _likeness(centres, centres), self.prior * np.eye(len(used))
+            lower = np.linalg.solve(counts[:, :1] * likeness + ridge, gaps[:, :narrow])
+            upper = np.linalg.solve(counts[:, -1:] * likeness + ridge, gaps[:, narrow:])
+            shifts = np.hstack([lower, upper])
             moves = likeness @ shifts
         elif counts.all():
             moves = shifts = gaps / counts
@@ -101,7 +96,8 @@ class Normaliser:
                 "too little wideband speech to shift every cell: record more words, or set a prior"
             )
         centres -= moves[:, :narrow] / units  # where the target has each cell
-        return Warp(units, centres.astype("f", "C"), shifts.astype("f", "C"), bool(self.prior))
+        centres, shifts = (each.astype(np.float32, order="C") for each in (centres, shifts))
+        return Warp(units, centres, shifts, smooth=self.prior > 0)
 
 
 def _likeness(points: np.ndarray, centres: np.ndarray) -> np.ndarray:

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-
 from recognizer.adapters.bbn.codebook import Codebook
 from recognizer.adapters.bbn.discrete import state_shares
+
 from recognizer.hmm.gaussians import Gaussians
 from recognizer.hmm.model import AcousticModel
 
 _DRAWS_PER_CODEWORD = 40
-_BLUR = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ class QuantisedModel:
                 gaussians.bounds,
                 gaussians.weights,
                 means[:, book.columns] / book.units,
-                gaussians.variances[:, book.columns] / book.units**2 + _BLUR,
+                gaussians.variances[:, book.columns] / book.units**2,
             )
             scores = stream.scorer(states, stream.dimensions)(book.codewords)
             likelihoods = np.exp(np.maximum(scores - scores.max(axis=0), -30))
@@ -54,11 +53,11 @@ def quantise_model(model: AcousticModel, codewords: int, parts: int, seed: int) 
         for columns in stream_columns(model, parts)
     ]
     counts = [np.bincount(book.quantise(frames), minlength=len(book)) + 1 for book in books]
-    return QuantisedModel(model, tuple(books), tuple(each.astype("f") for each in counts))
+    return QuantisedModel(model, tuple(books), tuple(each.astype(np.float32) for each in counts))
 
 
 def stream_columns(model: AcousticModel, parts: int) -> list[np.ndarray]:
-    """The telephone band's statics, deltas and accelerations, each in `parts`; then any upper band."""
+    """Statics, deltas and accelerations of the telephone band, then any upper band, in `parts`."""
     lower = model.streams[:, : model.front_end.narrow_dimensions // 3]
     upper = np.arange(lower.size, model.dimensions)
     pieces = [piece for stream in (*lower, upper) for piece in np.array_split(stream, parts)]
@@ -75,4 +74,4 @@ def _draw(model: AcousticModel, count: int, seed: int) -> np.ndarray:
     shares = gaussians.weights.astype(np.float64) * state_shares(model)[gaussians.states]
     drawn = random.choice(len(shares), count, p=shares / shares.sum())
     noise = random.standard_normal((count, model.dimensions))
-    return (gaussians.means[drawn] + noise * np.sqrt(gaussians.variances[drawn])).astype("f")
+    return (gaussians.means[drawn] + noise * np.sqrt(gaussians.variances[drawn])).astype(np.float32)

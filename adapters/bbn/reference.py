@@ -8,17 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-
 from recognizer.adapters.bbn.matching import Pair
 from recognizer.adapters.bbn.normalisation import Warp
 from recognizer.adapters.bbn.quantised_model import QuantisedModel
 from recognizer.adapters.bbn.utterance import Utterance
-from recognizer.hmm.gaussians import moments_of
+
 from recognizer.hmm.model import AcousticModel
 
 _MOST_RENDITIONS = 8  # of one word: matching more of them costs time and tells little
-_MODE = "post"
-_NOISE = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +62,7 @@ class Reference:
     def densities(
         self, quantised: QuantisedModel, backoff: float, fuzziness: float
     ) -> list[np.ndarray]:
-        """P(codeword | state) for each stream: the recordings' counts, and `backoff` frames of voice."""
+        """Each stream's P(codeword | state), from the recordings and `backoff` frames of voice."""
         totals = quantised.densities(*self.voices[:1])
         for shifts in self.voices[1:]:
             totals = list(map(np.add, totals, quantised.densities(shifts)))
@@ -80,19 +77,18 @@ class Reference:
 
 
 def _rendition(model: AcousticModel, shifts: np.ndarray | None, like: Utterance) -> Utterance:
-    """The voice's way through the same states as another utterance, at the same pace."""
-    gaussians = model.gaussians
-    offsets = 0 * like.frames if shifts is None else shifts[like.states]
+    """The voice's way through the same states as another utterance, at the same pace.
+
+    Each frame is a mean of its state's Gaussians, weighted by how well they fit the other's frame.
+    """
+    gaussians, trusted = model.gaussians, like.trusted
+    offsets = np.zeros_like(like.frames) if shifts is None else shifts[like.states]
     members, bounds = gaussians.members(like.states)
-    frames = np.repeat(np.arange(len(like.states)), np.diff(bounds))
-    shares = gaussians.weights[members]
-    if _MODE != "mean":
-        gaps = ((like.frames - offsets)[frames] - gaussians.means[members])[:, : like.trusted]
-        variances = gaussians.variances[members, : like.trusted]
-        scores = np.log(shares) - 0.5 * (gaps**2 / variances + np.log(variances)).sum(axis=1) * (
-            1 if _MODE == "post" else _MODE
-        )
-        shares = np.exp(scores - np.maximum.reduceat(scores, bounds[:-1])[frames])
-    sums = np.add.reduceat(shares[:, None] * gaussians.means[members], bounds[:-1])
-    means = sums / np.add.reduceat(shares, bounds[:-1])[:, None] + offsets
-    return replace(like, frames=means.astype(np.float32), trusted=model.dimensions)
+    frames, firsts = np.repeat(np.arange(len(like.states)), np.diff(bounds)), bounds[:-1]
+    means, variances = gaussians.means[members], gaussians.variances[members, :trusted]
+    gaps = ((like.frames - offsets)[frames] - means)[:, :trusted]
+    misfits = (gaps**2 / variances + np.log(variances)).sum(axis=1)
+    scores = np.log(gaussians.weights[members]) - misfits / 2
+    shares = np.exp(scores - np.maximum.reduceat(scores, firsts)[frames])[:, None]
+    said = np.add.reduceat(shares * means, firsts) / np.add.reduceat(shares, firsts) + offsets
+    return replace(like, frames=said.astype(np.float32), trusted=model.dimensions, generated=True)

@@ -1,19 +1,26 @@
 """Where reference speakers come from: a manifest of recordings, or the model's speaker space."""
 
+import logging
 from collections.abc import Sequence
-from functools import lru_cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from recognizer.adapters.bbn.reference import Reference
+from recognizer.adapters.bbn.utterance import Utterance
 
 from recognizer.adaptation.enrollment import SpokenWord
 from recognizer.adaptation.spaces import required
-from recognizer.adapters.bbn.reference import Reference
-from recognizer.adapters.bbn.utterance import Utterance
 from recognizer.audio.reading import read_audio
 from recognizer.errors import ConfigError, EnrollmentError, WordError
 from recognizer.files.manifest import Recording, read_manifest
 from recognizer.hmm.model import AcousticModel
+
+logger = logging.getLogger(__name__)
+
+# A sweep enrolls many speakers against the same recordings. A key is a path, its word and its date.
+_UTTERANCES: WeakKeyDictionary[AcousticModel, dict[tuple[Path, str, int], Utterance | None]]
+_UTTERANCES = WeakKeyDictionary()
 
 
 def synthetic_references(model: AcousticModel, count: int, seed: int) -> list[Reference]:
@@ -37,23 +44,29 @@ def recorded_references(model: AcousticModel, manifest: str, count: int) -> list
 
 
 def _recorded(model: AcousticModel, manifest: str, recordings: Sequence[Recording]) -> Reference:
-    found = [_utterance(model, each.path, each.text, _changed(each.path)) for each in recordings]
-    if not any(found):
-        raise EnrollmentError(
-            f"{manifest}: no recording of {recordings[0].speaker or 'the speaker'} "
-            "is long enough for its word"
-        )
-    return Reference(tuple(filter(None, found)))
+    known = _UTTERANCES.setdefault(model, {})
+    keys = [(each.path, each.text, _changed(each.path)) for each in recordings]
+    for key, recording in zip(keys, recordings, strict=True):
+        if key not in known:
+            known[key] = _utterance(model, recording)
+    found = tuple(utterance for key in keys if (utterance := known[key]))
+    if not found:
+        who = recordings[0].speaker or "the speaker"
+        raise EnrollmentError(f"{manifest}: no recording of {who} is long enough for its word")
+    return Reference(found)
 
 
-@lru_cache(maxsize=4096)  # a sweep enrolls many speakers against the same recordings
-def _utterance(model: AcousticModel, path: Path, text: str, changed: int) -> Utterance | None:
-    """`changed` only keeps the cache from serving a file that has been replaced."""
+def _utterance(model: AcousticModel, recording: Recording) -> Utterance | None:
+    name = str(recording.path)
     try:
-        word = model.lexicon.pronounce(text)
+        word = model.lexicon.pronounce(recording.text)
     except WordError as problem:
-        raise WordError(f"{path}: {problem}") from None
-    return Utterance.of_clip(model, SpokenWord.of_audio(model, read_audio(path), word, str(path)))
+        raise WordError(f"{name}: {problem}") from None
+    clip = SpokenWord.of_audio(model, read_audio(recording.path), word, name)
+    utterance = Utterance.of_clip(model, clip)
+    if utterance is None:
+        logger.warning("left out the reference %s: it is too short for its word", name)
+    return utterance
 
 
 def _changed(path: Path) -> int:

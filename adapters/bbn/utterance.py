@@ -1,6 +1,6 @@
 """One speaker's rendition of one word, recorded or generated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ class Utterance:
     frames: np.ndarray  # (frames, dimensions): observations
     states: np.ndarray  # (frames,): the tied state of each
     trusted: int  # how many of the dimensions hold speech: fewer in a narrowband clip
+    generated: bool = False  # from a model's means, and not recorded
 
     @classmethod
     def of_clip(cls, model: AcousticModel, clip: SpokenWord) -> "Utterance | None":
@@ -33,3 +34,10 @@ class Utterance:
 
     def moved(self, feature_map: Callable[[np.ndarray], np.ndarray]) -> "Utterance":
         return replace(self, frames=feature_map(self.frames))
+
+
+def phone_coverage(model: AcousticModel, speech: Sequence[Utterance]) -> float:
+    """The share of the model's training speech whose phones these utterances have."""
+    phones = model.tree.origins[:, 0]
+    heard = np.isin(phones, phones[np.concatenate([each.states for each in speech])])
+    return float(model.speech_shares[heard[model.gaussians.states]].sum())

@@ -1,0 +1,138 @@
+"""BBN's adapter as a user meets it: the bundled model, recordings and manifests."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from recognizer import Recognizer, enroll
+from recognizer.adaptation.config import load_config
+from recognizer.adaptation.conformance import check_adapter
+from recognizer.adaptation.enrollment import Enrollment, SpokenWord
+from recognizer.audio.reading import read_audio
+from recognizer.audio.resampling import resample
+from recognizer.decoding.decoder import Decoder
+from recognizer.errors import ConfigError, IsowordError
+from recognizer.files.manifest import read_manifest, read_recordings
+from recognizer.hmm.model_file import load_model
+
+WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+
+
+@pytest.fixture(scope="module")
+def speaker(demo):
+    return enroll(demo / "enroll", "bbn")
+
+
+def manifest(folder, rows):
+    lines = ["path\ttext\tspeaker", *("\t".join(map(str, row)) for row in rows)]
+    (folder / "references.tsv").write_text("\n".join(lines))
+    return str(folder / "references.tsv")
+
+
+@pytest.mark.parametrize("config", ["bbn", "bbn-baseline"])
+def test_the_bundled_configs_conform(config):
+    check_adapter(config)
+
+
+def test_an_enrolled_speaker_gains_and_fits_in_a_small_file(speaker):
+    assert speaker.likelihood_gain > 0
+    assert len(speaker.to_bytes()) < 3_500_000
+
+
+def test_recognising_with_a_speaker_file_never_imports_librosa(speaker, demo, tmp_path):
+    speaker.save(tmp_path / "me.speaker")
+    program = (
+        "import sys; from recognizer import Recognizer;"
+        f"result = Recognizer({WORDS}, speaker=sys.argv[1]).recognize(sys.argv[2]);"
+        "print(result.alternatives[0].word if result.word is None else result.word,"
+        "'librosa' in sys.modules)"
+    )
+    command = [sys.executable, "-c", program, tmp_path / "me.speaker", demo / "test" / "seven.flac"]
+    assert subprocess.check_output(command, text=True).split() == ["seven", "False"]
+
+
+def test_a_narrowband_clip_is_scored_without_the_upper_band(speaker, demo):
+    model = speaker.adapted(load_model())
+    narrow = model.front_end.narrow_dimensions
+    observations = load_model().observe(
+        model.front_end.features(read_audio(demo / "test/two.flac"))
+    )
+    spoilt = observations + 50 * (np.arange(model.dimensions) >= narrow).astype(np.float32)
+    score, (warp,) = model.densities.scorer(np.arange(50), narrow), model.feature_maps
+    assert np.array_equal(score(warp(observations)[:, :narrow]), score(warp(spoilt)[:, :narrow]))
+
+
+def test_a_telephone_enrollment_serves_wideband_clips_too(demo):
+    clips = [(resample(read_audio(r.path), 8000), r.text) for r in read_recordings(demo / "enroll")]
+    speaker = enroll([((audio.samples, 8000), text) for audio, text in clips[:5]], "bbn")
+    result = Recognizer(WORDS, speaker=speaker, threshold=0).recognize(demo / "test/seven.flac")
+    assert speaker.narrowband
+    assert result.word == "seven"
+
+
+@pytest.mark.parametrize("prototype", ["model", "reference"])
+@pytest.mark.parametrize("combine", ["best", "averaged", "pooled"])
+def test_recorded_references_enroll_words_they_say_and_words_they_do_not(
+    demo, tmp_path, combine, prototype
+):
+    rows = [(demo / "test" / f"{word}.flac", word, n % 2) for n, word in enumerate(WORDS[:6])]
+    settings = {"speakers": 2, "combine": combine, "prototype": prototype}
+    settings["references"] = manifest(tmp_path, rows)
+    takes = [(demo / "test" / f"{word}.flac", word) for word in ("one", "two", "nine")]
+    speaker = enroll(takes, "bbn", settings=settings)
+    result = Recognizer(WORDS, speaker=speaker, threshold=0).recognize(demo / "test/seven.flac")
+    assert result.word == "seven"
+
+
+def test_references_who_say_none_of_the_words_are_reported(demo, tmp_path, caplog):
+    references = manifest(tmp_path, [(demo / "test/one.flac", "one", "ann")])
+    enroll([(demo / "test/two.flac", "two")], "bbn", settings={"references": references})
+    assert "references.tsv: its speakers say none of the enrolled words" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "clip, speakers, message",
+    [("one.flac", 2, "references.tsv: speakers is 2"), ("lost.flac", 1, "lost.flac")],
+)
+def test_a_faulty_manifest_of_references_is_named(demo, tmp_path, clip, speakers, message):
+    references = manifest(tmp_path, [(demo / "test" / clip, "one", "ann")])
+    settings = {"references": references, "speakers": speakers}
+    with pytest.raises(IsowordError, match=message):
+        enroll([(demo / "test/two.flac", "two")], "bbn", settings=settings)
+
+
+@pytest.mark.parametrize(
+    "key, value", [("speakers", 0), ("speakers", 101), ("codewords", 1), ("class_prior", -1)]
+)
+def test_a_setting_out_of_range_is_named(key, value):
+    with pytest.raises(ConfigError, match=key):
+        load_config("bbn", {key: value})
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("corpus", ["rhyme", "commands", "digits"])
+def test_twenty_words_beat_the_discrete_baseline(speech, corpus):
+    model, folder = load_model(), speech / corpus
+    texts = (folder / "words.txt").read_text().split()
+    words = [model.lexicon.pronounce(text) for text in texts]
+    clips = {}
+    for part in ("enroll", "test"):
+        for row in read_manifest(folder / f"{part}.tsv"):
+            word = model.lexicon.pronounce(row.text)
+            clip = SpokenWord.of_audio(model, read_audio(row.path), word, row.text)
+            clips.setdefault(row.speaker, {}).setdefault(part, []).append(clip)
+
+    def correct(config):
+        adapter, count = load_config(config).adapter, 0
+        for parts in clips.values():
+            enrollment = Enrollment(tuple(parts["enroll"][:20]))
+            start = enrollment.starting_model(model)
+            decoder = Decoder(adapter.adapt(start, enrollment).apply(start), words)
+            for clip in parts["test"]:
+                best = decoder.search(clip.features, clip.narrowband).scores.argmax()
+                count += texts[best] == clip.name
+        return count
+
+    assert correct("bbn") > correct("bbn-baseline")
