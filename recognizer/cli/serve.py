@@ -1,0 +1,26 @@
+"""isoword serve"""
+
+import logging
+from argparse import Namespace
+
+from recognizer.hmm.model_file import load_model
+from recognizer.web.app import create_app
+from recognizer.web.server import address_of, open_socket, serve
+from recognizer.web.service import Service
+
+logger = logging.getLogger(__name__)
+
+# The page shows what these warn of: guesses, homophones and recordings left out.
+_SHOWN_ON_THE_PAGE = ("recognizer.recognition", "recognizer.adaptation.enrolling")
+
+
+def run(options: Namespace) -> int:
+    for name in _SHOWN_ON_THE_PAGE:
+        logging.getLogger(name).setLevel(logging.ERROR)
+    with open_socket(options.host, options.port) as listener:
+        service = Service(load_model(options.model), options.lexicon)
+        service.warm_up()
+        logger.info("open this address in a browser; Ctrl-C stops the server")
+        print(address_of(listener), flush=True)
+        serve(create_app(service, host=options.host), listener)
+    return 0

@@ -1,0 +1,156 @@
+"""What the API does, apart from HTTP. An answer depends on its own request alone."""
+
+import base64
+import contextlib
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from recognizer import data
+from recognizer.adaptation.enrolling import enroll
+from recognizer.adaptation.prompts import choose_prompts
+from recognizer.adaptation.speaker import Speaker, Take
+from recognizer.audio.clip import Audio
+from recognizer.audio.reading import read_audio
+from recognizer.audio.speech import loudest_speech
+from recognizer.errors import EnrollmentError, IsowordError
+from recognizer.files.disk import PathLike
+from recognizer.files.text import read_lines
+from recognizer.hmm.model import AcousticModel
+from recognizer.lexicon.spelling import fold
+from recognizer.lexicon.table import rows
+from recognizer.lexicon.word import Word
+from recognizer.lexicon.wordlist import homophones, parse_word_list
+from recognizer.limits import MAX_WORDS
+from recognizer.recognition import Recognizer
+from recognizer.web.held_out import cross_validate, tally
+from recognizer.web.uploaded_speaker import open_uploaded_speaker
+from recognizer.web.waveform import outline
+
+_DEMO = Path(data.__file__).with_name("demo")
+SAMPLE_CLIP = _DEMO / "test" / "seven.flac"
+_EXAMPLES_FROM_A_LEXICON = 20
+_REMEMBERED = 4  # speakers and recognisers: a page asks for the same one clip after clip
+
+
+class Service:
+    """`words` is always the text of a word list, and `speaker` a speaker file's content."""
+
+    def __init__(self, model: AcousticModel, lexicon: PathLike | None = None) -> None:
+        self._model, self._lexicon_file = model, lexicon
+        self._lexicon = model.lexicon if lexicon is None else model.lexicon.with_file(lexicon)
+        self._speaker = lru_cache(_REMEMBERED)(self._open_speaker)
+        self._recognizer = lru_cache(_REMEMBERED)(self._build_recognizer)
+
+    def warm_up(self) -> None:
+        """Load the dictionary and the kernels now, so that the first word does not wait."""
+        # A model of another language may well refuse the sample. It has warmed up by then.
+        with contextlib.suppress(IsowordError):
+            examples = self.example_words()
+            if examples:
+                text = SAMPLE_CLIP.stem if SAMPLE_CLIP.stem in examples else examples[0]
+                self.enroll([(SAMPLE_CLIP.read_bytes(), text)], "\n".join(examples), "auto")
+
+    def example_words(self) -> list[str]:
+        if self._lexicon.base == "english":
+            return [line for line in read_lines(_DEMO / "words.txt") if line]
+        return list(islice(self._lexicon.entries, _EXAMPLES_FROM_A_LEXICON))
+
+    def pronounce(self, words: str, speaker: bytes | None) -> dict[str, Any]:
+        listed = self._parse(words, self._speaker(speaker))
+        return {
+            "words": [
+                {
+                    "word": word.text,
+                    "pronunciations": [" ".join(phones) for phones in word.pronunciations],
+                    "guessed": word.guessed,
+                }
+                for word in listed
+            ],
+            "homophones": homophones(listed),
+        }
+
+    def prompts(self, words: str, count: int) -> list[str]:
+        return [word.text for word in choose_prompts(self._model, self._parse(words), count)]
+
+    def recognize(
+        self, audio: Audio, words: str, speaker: bytes | None, *, threshold: float, top: int
+    ) -> dict[str, Any]:
+        result = self._recognizer(words, self._speaker(speaker), threshold, top).recognize(audio)
+        return asdict(result) | {"waveform": outline(audio, result.start, result.end)}
+
+    def enroll(
+        self, recordings: Sequence[tuple[bytes, str]], words: str, config: str
+    ) -> dict[str, Any]:
+        """`config` must be a bundled name: any other would be opened as a file."""
+
+        def speaker_of(some: list[Take]) -> Speaker:
+            return enroll(some, config, model=self._model, lexicon=self._lexicon_file)  # type: ignore[arg-type]
+
+        def never_rejecting(speaker: Speaker | None) -> Recognizer:
+            return self._build_recognizer(words, speaker, 0.0, MAX_WORDS)
+
+        takes = self._takes(recordings, words)
+        speaker, unadapted = speaker_of(takes), never_rejecting(None)
+        before = [unadapted.recognize(take.audio) for take in takes]
+        try:
+            after = cross_validate(takes, lambda others: never_rejecting(speaker_of(others)))
+        except EnrollmentError:  # with a fold held out, too little is left to adapt to
+            after, held_out = [], None
+        else:
+            held_out = {"before": tally(takes, before), "after": tally(takes, after)}
+        reasons = dict(message.split(": ", 1) for message in speaker.left_out)
+        return {
+            "recordings": [
+                {
+                    "text": take.text,
+                    "left_out": reasons.get(take.name),
+                    "before": before[n].word,
+                    "after": after[n].word if after else None,
+                }
+                for n, take in enumerate(takes)
+            ],
+            "held_out": held_out,
+            "learnt": {word: list(map(" ".join, ways)) for word, ways in speaker.learnt.items()},
+            "speaker": base64.b64encode(speaker.to_bytes()).decode(),
+        }
+
+    def _takes(self, recordings: Sequence[tuple[bytes, str]], words: str) -> list[Take]:
+        """Each in the list's spelling, and with the phones that the list gives it."""
+        listed = {fold(word.text): word for word in self._parse(words)}
+        with_phones = {fold(row.word) for row in rows(words.splitlines(), "") if row.pronunciations}
+        takes = []
+        for number, (content, text) in enumerate(recordings, 1):
+            name, word = f"recording {number}", listed.get(fold(text))
+            if word is None:
+                raise EnrollmentError(f"{name}: {text!r} is not in the word list")
+            audio = loudest_speech(read_audio(content, name=name)).audio
+            typed = word.pronunciations if fold(text) in with_phones else ()
+            takes.append(Take(audio, word.text, name, typed))
+        return takes
+
+    def _parse(self, words: str, speaker: Speaker | None = None) -> list[Word]:
+        lexicon = self._lexicon
+        if speaker is not None:
+            lexicon = speaker.lexicon(self._model)
+            if self._lexicon_file is not None:
+                lexicon = lexicon.with_file(self._lexicon_file)
+        return parse_word_list(words.splitlines(), lexicon)
+
+    def _open_speaker(self, content: bytes | None) -> Speaker | None:
+        return None if content is None else open_uploaded_speaker(content, self._model)
+
+    def _build_recognizer(
+        self, words: str, speaker: Speaker | None, threshold: float, top: int
+    ) -> Recognizer:
+        return Recognizer(
+            words.splitlines(),  # never the text itself, which would be taken for a path
+            speaker=speaker,
+            model=self._model,
+            lexicon=self._lexicon_file,
+            threshold=threshold,
+            top=top,
+        )

@@ -1,0 +1,77 @@
+// The word list, with its guessed pronunciations and its homophones.
+
+import { info, post } from "./api.js";
+import { byId, element, setText } from "./dom.js";
+import { keep, recall } from "./storage.js";
+import { onVoiceChange, speakerFile } from "./voice.js";
+import { counted, quoted } from "./wording.js";
+
+const TYPING_PAUSE_MS = 400;
+const MOST_NOTES = 6;
+
+const box = byId("words");
+const listeners = [];
+let timer;
+let latestCheck = 0;
+
+export const wordList = () => box.value;
+
+/** Listeners hear only of lists that the server accepts. */
+export const onWordListChange = (listener) => listeners.push(listener);
+
+export async function startWordList() {
+  box.value = (await recall("words")) ?? info.example_words.join("\n");
+  box.oninput = edited;
+  onVoiceChange(check);
+  await check();
+}
+
+function edited() {
+  keep("words", box.value);
+  clearTimeout(timer);
+  timer = setTimeout(check, TYPING_PAUSE_MS);
+}
+
+async function check() {
+  const thisCheck = ++latestCheck;
+  const answer = await post("words", { words: box.value, speaker: speakerFile() }).catch(
+    (problem) => ({ problem: problem.message }),
+  );
+  if (thisCheck !== latestCheck) return;
+  box.setAttribute("aria-invalid", Boolean(answer.problem));
+  setText("words-problem", answer.problem ?? "");
+  setText("word-count", answer.problem ? "" : counted(answer.words.length, "word"));
+  byId("word-notes").replaceChildren(...(answer.problem ? [] : notes(answer)));
+  if (!answer.problem) listeners.forEach((listener) => listener());
+}
+
+function notes({ words, homophones }) {
+  const all = [
+    ...words.filter((word) => word.guessed).map(guessNote),
+    ...homophones.map((group) => [`${group.map(quoted).join(" and ")} sound alike.`]),
+  ];
+  if (all.length > MOST_NOTES) all.splice(MOST_NOTES, Infinity, [`And ${all.length - MOST_NOTES} more.`]);
+  return all.map((parts) => element("li", {}, ...parts));
+}
+
+function guessNote({ word, pronunciations: [phones] }) {
+  const edit = element(
+    "button",
+    { className: "link", ariaLabel: `Edit the phones of ${word}`, onclick: () => editPhones(word, phones) },
+    "Edit",
+  );
+  return [`${quoted(word)} is guessed as `, element("code", {}, phones), ". ", edit];
+}
+
+/** Phones follow their word after a tab, which cannot be typed in a browser. */
+function editPhones(word, phones) {
+  const lines = box.value.split("\n");
+  const at = lines.findIndex((line) => line.trim().replace(/\s+/g, " ") === word);
+  box.focus();
+  if (at < 0) return;
+  lines[at] = `${word}\t${phones}`;
+  box.value = lines.join("\n");
+  const end = lines.slice(0, at + 1).join("\n").length;
+  box.setSelectionRange(end - phones.length, end);
+  edited();
+}
