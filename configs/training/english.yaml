@@ -13,7 +13,12 @@ stages:
   - {stage: baum-welch, iterations: 3, gaussians: 2400, silence_gaussians: 32, frames_per_gaussian: 100}
   - {stage: semi-tied, iterations: 1}
   # Every word, many times over: other speeds, voices, rooms and microphones.
-  - {stage: cut, copies: 5, copies_at_pauses: 3, repeats: 150, augmentation: {vocal_tract: [0.92, 1.08], room: 0.25, noise: 0.4}}
+  - stage: cut
+    shortest_seconds: 0.25
+    copies: 5
+    copies_at_pauses: 3
+    abrupt: 0.45
+    augmentation: {vocal_tract: [0.92, 1.08], room: 0.25, noise: 0.4}
   - {stage: baum-welch, iterations: 1, hours: 3}
   - {stage: tie, states: 2400, frames_per_state: 4000, hours: 16}
   - {stage: baum-welch, iterations: 3, gaussians: 8000, hours: 8}

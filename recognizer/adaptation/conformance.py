@@ -3,21 +3,20 @@
 import hashlib
 from copy import deepcopy
 from dataclasses import is_dataclass
-from pathlib import Path
 
 import numpy as np
 
-from recognizer import data
 from recognizer.adaptation.config import ConfigSource, load_config
 from recognizer.adaptation.enrolling import enroll
 from recognizer.adaptation.opening import load_speaker
 from recognizer.adaptation.speaker import Speaker
 from recognizer.audio.reading import read_audio
+from recognizer.data import FOLDER
 from recognizer.errors import AdapterCheckError
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import load_model, pack_model
 
-_SHORT_WORD = Path(data.__file__).parent / "demo" / "test" / "two.flac"
+_SHORT_WORD = FOLDER / "demo" / "test" / "two.flac"
 
 
 def check_adapter(adapter: ConfigSource) -> None:
@@ -34,9 +33,7 @@ def check_adapter(adapter: ConfigSource) -> None:
             raise AdapterCheckError(f"{config.name}: {fault}")
 
     def scores_for(speaker: Speaker) -> np.ndarray:
-        adapted = speaker.adapted(model)
-        scorer = adapted.densities.scorer(np.arange(len(model.occupancy)), adapted.dimensions)
-        return scorer(adapted.observe(features))
+        return speaker.adapted(model).scores(features)
 
     expect(is_dataclass(config.adapter), "an adapter must be a dataclass of its settings")
     # A copy of its own, so that a faulty adapter cannot spoil the model that others share.

@@ -107,12 +107,11 @@ def _enroll(takes: Sequence[Take], trusted: int, config: Config, model: Acoustic
         adaptation = config.adapter.adapt(start, enrollment)
     except TooLittleSpeechError as problem:
         raise TooLittleSpeechError(f"{config.name}: {problem}") from None
-    gain = float(adaptation.likelihood_gain(start, enrollment))
-    if not np.isfinite(gain):
+    if not np.isfinite(adaptation.apply(start).scores(screened.clips[0].features[:1])).all():
         raise EnrollmentError(f"{config.name}: the adapter gave a model that is not finite")
     return Speaker(
         adaptation,
-        gain,
+        float(adaptation.likelihood_gain(start, enrollment)),
         config.name,
         config.settings,
         model.fingerprint,

@@ -37,10 +37,9 @@ def load_speaker(source: SpeakerSource, *, model: ModelSource = None) -> Speaker
     speaker = read_speaker(archive)
     if speaker.model_fingerprint == model.fingerprint:
         with archive.interpreting():
-            adapted = speaker.adapted(model)
-            silence = adapted.observe(model.front_end.features(audio_from_array([0.0], 16000)))
-            score = adapted.densities.scorer(np.arange(len(model.occupancy)), adapted.dimensions)
-            require(bool(np.isfinite(score(silence)).all()), "it does not fit its model")
+            silence = model.front_end.features(audio_from_array([0.0], 16000))
+            scores = speaker.adapted(model).scores(silence)
+            require(bool(np.isfinite(scores).all()), "it does not fit its model")
     return _for_model(speaker, model, archive.name)
 
 

@@ -1,14 +1,13 @@
 """What to record, and finding those words in one recording of them all."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
-from recognizer import data
 from recognizer.adaptation.speaker import Take
 from recognizer.audio.reading import stream_audio
 from recognizer.audio.speech import split_at_pauses
+from recognizer.data import FOLDER
 from recognizer.decoding.decoder import Decoder
 from recognizer.errors import EnrollmentError
 from recognizer.files.disk import PathLike
@@ -17,7 +16,7 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import parse_word_list, read_word_list
 
-_EVERYDAY_WORDS = Path(data.__file__).with_name("prompts.txt")
+_EVERYDAY_WORDS = FOLDER / "prompts.txt"
 _WORTH_OF_A_MATCH = 12.0  # nats a frame: a prompt further behind the best is not what was said
 
 

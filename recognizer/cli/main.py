@@ -1,11 +1,13 @@
 """The entry point: parse, run one command, and turn any error into one line."""
 
+import gc
 import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from recognizer.cli.parser import UsageError, build_parser
 from recognizer.errors import IsowordError
@@ -24,8 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
-        # Imported only now, so that each command loads what it needs and no more.
-        return import_module(f"recognizer.cli.{options.command}").run(options)
+        return _load_command(options.command).run(options)
     except UsageError as problem:
         logger.error("%s", problem)
         return 2
@@ -45,3 +46,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     finally:
         logger.removeHandler(handler)
+
+
+def _load_command(name: str) -> ModuleType:
+    """Each command imports what it needs and no more."""
+    gc.disable()  # imports leave no garbage, and looking for some is a tenth of the start-up
+    try:
+        return import_module(f"recognizer.cli.{name}")
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -39,7 +39,7 @@ class Fit:
         )
 
     def evidence(self, scores: np.ndarray) -> np.ndarray:
-        """The inputs (7,) of the logistic model of "one of the words", given their scores (words,)."""
+        """The inputs (8,) of the logistic model of "one of the words". scores is (words,)."""
         margin = np.diff(np.sort(scores)[-2:]).sum() if len(scores) > 1 else np.inf
         return np.array(
             [

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE
-from recognizer.hmm.gaussians import Scorer, moments_of
+from recognizer.hmm.gaussians import Gaussians, moments_of
 from recognizer.hmm.graph import Graph
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.search_kernels import viterbi
@@ -42,21 +42,23 @@ class PhoneLoop:
         # Node 0 is silence, and then come each phone's three states.
         self._nodes = np.maximum(STATES_PER_PHONE * (phones - 1) + positions + 1, 0)
         self._nodes[SILENCE] = 0
-        self._coarse: dict[int, np.ndarray] = {}
+        self._by_size: dict[int, tuple[Gaussians, np.ndarray]] = {}
 
     def scores(self, observations: np.ndarray, also: np.ndarray) -> LoopScores:
         """The shortlist for observations (frames, dimensions). It includes the states in `also`."""
-        gaussians, size = self.model.gaussians, observations.shape[1]
-        if size not in self._coarse:
-            self._coarse[size] = np.ascontiguousarray(gaussians.collapsed().leading(size).table.T)
-        coarse = moments_of(observations[::2]) @ self._coarse[size]  # neighbours are much alike
-        closest = (coarse - coarse.max(axis=1, keepdims=True)).max(axis=0)
-        states = np.union1d(np.argsort(-closest)[:_SHORTLIST], np.append(also, SILENCE))
-        return LoopScores(states, self._scorer(states, size)(observations))
+        size = observations.shape[1]
+        gaussians, coarse_table = self._in_dimensions(size)
+        coarse = moments_of(observations[::2]) @ coarse_table  # neighbours are much alike
+        coarse -= coarse.max(axis=1, keepdims=True)
+        distances = -coarse.max(axis=0)
+        distances[also] = distances[SILENCE] = -1
+        count = min(_SHORTLIST + int((distances < 0).sum()), len(distances))
+        states = np.sort(np.argpartition(distances, count - 1)[:count])
+        return LoopScores(states, gaussians.scorer(states, size)(observations))
 
     def all_scores(self, observations: np.ndarray) -> LoopScores:
-        states = np.arange(self.model.gaussians.state_count)
-        return LoopScores(states, self._scorer(states, observations.shape[1])(observations))
+        states, size = np.arange(len(self._nodes)), observations.shape[1]
+        return LoopScores(states, self.model.gaussians.scorer(states, size)(observations))
 
     def best(self, found: LoopScores, phone_cost: float = _PHONE_COST) -> tuple[np.ndarray, ...]:
         """The best path's node (frames,), and its log likelihood (frames,), at each frame."""
@@ -77,8 +79,13 @@ class PhoneLoop:
         firsts = [node for node in nodes if node % STATES_PER_PHONE == 1]
         return tuple(self.model.phones[1 + node // STATES_PER_PHONE] for node in firsts)
 
-    def _scorer(self, states: np.ndarray, dimensions: int) -> Scorer:
-        return self.model.gaussians.scorer(states, dimensions)
+    def _in_dimensions(self, size: int) -> tuple[Gaussians, np.ndarray]:
+        """The mixtures, and the table (1 + 2 * size, states) of their single Gaussians."""
+        if size not in self._by_size:
+            gaussians = self.model.gaussians
+            gaussians = gaussians if size == gaussians.dimensions else gaussians.leading(size)
+            self._by_size[size] = gaussians, np.ascontiguousarray(gaussians.collapsed().table.T)
+        return self._by_size[size]
 
     @cached_property
     def _graph(self) -> Graph:

@@ -2,22 +2,20 @@
 
 from pathlib import Path
 
-from recognizer import configs
+from recognizer.configs import FOLDER
 from recognizer.errors import ConfigError
 from recognizer.files.disk import PathLike
-
-_CONFIGS = Path(configs.__file__).parent
 
 
 def bundled_configs(group: str) -> list[str]:
     """The names in one folder of `configs`: "adapters", "training" or "experiments"."""
-    return sorted(path.stem for path in (_CONFIGS / group).glob("*.yaml"))
+    return sorted(path.stem for path in (FOLDER / group).glob("*.yaml"))
 
 
 def find_config(group: str, config: PathLike) -> Path:
     names = bundled_configs(group)
     if config in names:
-        return _CONFIGS / group / f"{config}.yaml"
+        return FOLDER / group / f"{config}.yaml"
     if not Path(config).exists():
         raise ConfigError(f"{config}: no such file, nor a bundled config ({', '.join(names)})")
     return Path(config)

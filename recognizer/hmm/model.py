@@ -98,6 +98,11 @@ class AcousticModel:
         size = self.front_end.narrow_dimensions if narrowband else self.dimensions
         return observations[:, :size].astype(np.float32, copy=False)
 
+    def scores(self, features: np.ndarray) -> np.ndarray:
+        """Every tied state's log likelihood (states, frames)."""
+        scorer = self.densities.scorer(np.arange(self.gaussians.state_count), self.dimensions)
+        return scorer(self.observe(features))
+
     def decorrelated(self, corrected: np.ndarray) -> np.ndarray:
         return corrected[:, : self.dimensions].astype(np.float32) @ self.decorrelation.T
 

@@ -4,12 +4,11 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from recognizer import data
+from recognizer.data import FOLDER
 from recognizer.errors import StoredFileError
 from recognizer.features.correction import Correction
 from recognizer.features.front_end import FrontEnd, FrontEndSettings
@@ -25,7 +24,7 @@ from recognizer.lexicon.lexicon import Lexicon
 
 MODEL_VERSION = 1
 SPACE_VERSION = 1
-BUNDLED_MODEL = Path(data.__file__).with_name("english.model")
+BUNDLED_MODEL = FOLDER / "english.model"
 _SPACES = ("speaker_space", "merged_space")
 _TREE = ("roots", "columns", "answers", "children")
 
@@ -47,7 +46,7 @@ def _bundled_model() -> AcousticModel:
 
 
 def save_model(model: AcousticModel, path: PathLike) -> None:
-    save_archive(path, "model", MODEL_VERSION, *pack_model(model, np.float16), compress=True)
+    save_archive(path, "model", MODEL_VERSION, *pack_model(model, np.float16))
 
 
 def pack_model(model: AcousticModel, precision: type) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -84,7 +84,8 @@ class Classifier:
         loss = -np.log(error[truth]).sum() + restraint / 2 * np.square(offsets).sum()
         error[truth] -= 1
 
-        of_weights, of_biases = [], []
+        of_weights: list[np.ndarray] = []
+        of_biases: list[np.ndarray] = []
         flowing = (error @ self.state_weights.T) * heard[:, :size] + restraint * offsets
         for depth in range(len(layers) - 2, -1, -1):
             of_weights.insert(0, layers[depth].T @ flowing)

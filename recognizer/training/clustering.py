@@ -154,7 +154,8 @@ class Tie(Stage):
         questions = self._questions(counted, phones, floor)
         roots = TyingTree.monophones(phones).roots
         state_count = ~roots.min() + 1
-        columns, answers, children = [], [], []
+        columns: list[int] = []
+        answers, children = [], []
         candidates: list[tuple] = []
         arrival = count()
 

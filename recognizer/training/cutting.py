@@ -27,6 +27,7 @@ from recognizer.hmm.contexts import (
     SILENCE_CONTEXT,
     SINCE_PAUSE,
     STATES_PER_PHONE,
+    UNTIL_PAUSE,
     WORD_END,
     linked,
 )
@@ -39,7 +40,7 @@ from recognizer.training.stage import Checkpoint, Stage, Workshop
 
 _DELTA_REACH = 4  # frames on each side that the accelerations look at
 _SILENCE_KEPT = 25  # frames on each side, at most
-_STRAY_FRAMES = 5
+_STRAY_FRAMES = 4
 _TIGHT_TRIM = 0.25  # the probability that a disturbed piece keeps no silence on a side
 
 
@@ -64,11 +65,21 @@ class Span:
         after = [SILENCE_CONTEXT] * (self.pause_after is not None)
         return np.concatenate([*before, self.contexts, *after])
 
-    def after_a_pause(self, frames: int) -> "Span":
-        """As if the last frames of the word before were a pause: a clip that was cut carelessly."""
-        contexts = self.contexts.copy()
-        contexts[:, [LEFT, SINCE_PAUSE]] = linked(contexts)[:, [LEFT, SINCE_PAUSE]]
-        return replace(self, contexts=contexts, pause_before=frames)
+    def isolated(self, probability: float, random: np.random.Generator) -> "Span":
+        """Each end in running speech may count as a pause, as in a clip that was cut carelessly.
+
+        Few different words stand at real pauses. The stray frames of the neighbouring word teach
+        the silence model to absorb such things.
+        """
+        contexts, alone = self.contexts.copy(), linked(self.contexts)
+        before, after = self.pause_before, self.pause_after
+        if before is None and random.random() < probability:
+            contexts[:, [LEFT, SINCE_PAUSE]] = alone[:, [LEFT, SINCE_PAUSE]]
+            before = int(random.integers(_STRAY_FRAMES))
+        if after is None and random.random() < probability:
+            contexts[:, [RIGHT, UNTIL_PAUSE]] = alone[:, [RIGHT, UNTIL_PAUSE]]
+            after = int(random.integers(_STRAY_FRAMES))
+        return Span(contexts, self.start, self.end, before, after)
 
 
 def align_phones(
@@ -124,7 +135,7 @@ class Cut(Stage):
     copies_at_pauses: float = 3.0  # more for each end of it that lies at a pause, as a word's does
     repeats: int = 150  # a word said more often gets fewer copies, as if it were said this often
     plain: float = 0.15  # the probability that a copy is left undisturbed
-    abrupt: float = 0.3  # that one cut from running speech counts as starting after a pause
+    abrupt: float = 0.3  # that a cut in running speech counts as a pause
     share: float = 1.0  # of the recordings
     augmentation: Augmentation = field(default_factory=Augmentation)
 
@@ -156,8 +167,7 @@ class Cut(Stage):
             rarity = np.average([next(rarities, 1.0) for _ in lengths], weights=lengths)
             copies = rarity * (self.copies + self.copies_at_pauses * span.pauses)
             for _ in range(int(copies + random.random())):
-                abrupt = span.pause_before is None and random.random() < self.abrupt
-                copy = span.after_a_pause(int(random.integers(_STRAY_FRAMES))) if abrupt else span
+                copy = span.isolated(self.abrupt, random)
                 features = model.corrected(self.render(model, audio, copy, random))
                 pieces.append(Piece(features.astype(np.float16), copy.phones, utterance.speaker))
         return pieces

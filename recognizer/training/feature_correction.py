@@ -53,7 +53,7 @@ class Frames:
 
 @dataclass(frozen=True)
 class FeatureCorrection(Stage):
-    """After its rounds, one last step corrects the cached pieces and moves the Gaussians to them."""
+    """After its rounds, a last step corrects the cached pieces and moves the Gaussians."""
 
     rounds: int = 8
     round_hours: float = 4.0  # of pieces: what is held in memory at once

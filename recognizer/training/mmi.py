@@ -70,7 +70,7 @@ class BoostedMmi(Stage):
         return replace(
             before,
             model=replace(model, gaussians=self.update(model.gaussians, contrast)),
-            summary=f"{contrast.unwanted.frames / contrast.frames:.2%} of frames go to rival states",
+            summary=f"{contrast.unwanted.frames / contrast.frames:.2%} of frames go to rivals",
         )
 
     def contrast(

@@ -4,11 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.linalg import block_diag
-from synthetic import enrollment_from, random_model, remaining_error, with_speech_moved
-
-from recognizer.adaptation.config import load_config
-from recognizer.adaptation.enrollment import Enrollment
 from recognizer.adapters.bilinear import Bilinear
 from recognizer.adapters.eigenvoice import Eigenvoice
 from recognizer.adapters.fmllr import Fmllr
@@ -18,6 +13,11 @@ from recognizer.adapters.mllr import Mllr
 from recognizer.adapters.sasbd import Sasbd
 from recognizer.adapters.satd import Satd
 from recognizer.adapters.variance import VarianceScaling
+from scipy.linalg import block_diag
+from synthetic import enrollment_from, random_model, remaining_error, with_speech_moved
+
+from recognizer.adaptation.config import load_config
+from recognizer.adaptation.enrollment import Enrollment
 from recognizer.errors import TooLittleSpeechError
 from recognizer.hmm.model_file import save_space
 from recognizer.hmm.speaker_space import SpeakerSpace
@@ -130,11 +130,15 @@ def test_merged_eigenvoice_recovers_a_speaker_that_neither_space_alone_holds(ran
 
 
 @pytest.mark.parametrize("estimate", ["least-squares", "em"])
-def test_the_asymmetric_bilinear_model_recovers_a_style_that_no_training_speaker_had(random, estimate):
+def test_the_asymmetric_bilinear_model_recovers_a_style_that_no_training_speaker_had(
+    random, estimate
+):
     model, content = random_model(), random.normal(size=(3, 61))
     training = (random.normal(0, 0.2, (4, 12, 3)) @ content).transpose(0, 2, 1)
     model = replace(model, speaker_space=space_of(training))
-    truth = with_speech_moved(model, (random.normal(0, 0.2, (12, 3)) @ content).T[model.gaussians.states])
+    truth = with_speech_moved(
+        model, (random.normal(0, 0.2, (12, 3)) @ content).T[model.gaussians.states]
+    )
     assert error_after(Bilinear(basis=3, estimate=estimate), model, truth) < 0.1
     assert error_after(Eigenvoice(), model, truth) > 0.5
 
@@ -142,7 +146,9 @@ def test_the_asymmetric_bilinear_model_recovers_a_style_that_no_training_speaker
 def test_the_symmetric_bilinear_model_recovers_a_blend_of_styles(random):
     model, content = random_model(), random.normal(size=(3, 61))
     mappings = (random.normal(0, 0.15, (2, 12, 3)) @ content).transpose(0, 2, 1)
-    model = replace(model, speaker_space=space_of(np.tensordot(random.normal(size=(8, 2)), mappings, 1)))
+    model = replace(
+        model, speaker_space=space_of(np.tensordot(random.normal(size=(8, 2)), mappings, 1))
+    )
     truth = with_speech_moved(model, (mappings[0] - 1.5 * mappings[1])[model.gaussians.states])
     adapter = Bilinear(basis=3, symmetric=True, styles=2)
     assert error_after(adapter, model, truth, 50) < 0.1
@@ -159,7 +165,10 @@ def test_uncentred_with_one_basis_vector_all_the_means_lie_on_one_line(random):
 
 def test_the_bilinear_basis_grows_with_the_enrollment(random):
     model = replace(random_model(), speaker_space=space_of(random.normal(0, 0.2, (9, 61, 12))))
-    sizes = [Bilinear(prior=1).adapt(model, enrollment_from(model, n)).weights.shape[1] for n in (1, 5, 20)]
+    sizes = [
+        Bilinear(prior=1).adapt(model, enrollment_from(model, n)).weights.shape[1]
+        for n in (1, 5, 20)
+    ]
     assert sizes[0] < sizes[1] < sizes[2]
 
 
@@ -190,7 +199,9 @@ def test_fmllr_undoes_a_planted_feature_transform(random):
 
 def test_variance_scaling_recovers_planted_scales(random):
     model, scales = random_model(), random.uniform(0.5, 1.5, 12)
-    truth = replace(model, gaussians=replace(model.gaussians, variances=model.gaussians.variances * scales))
+    truth = replace(
+        model, gaussians=replace(model.gaussians, variances=model.gaussians.variances * scales)
+    )
     found = VarianceScaling(prior=0).adapt(model, enrollment_from(truth))
     np.testing.assert_allclose(found.scales, scales, rtol=0.07)
 

@@ -29,7 +29,11 @@ def test_the_features_match_librosas(clip):
         mean_share=0,
     )
     spectrum = librosa.stft(
-        clip.samples - clip.samples.mean(), n_fft=512, hop_length=160, win_length=400, pad_mode="reflect"
+        clip.samples - clip.samples.mean(),
+        n_fft=512,
+        hop_length=160,
+        win_length=400,
+        pad_mode="reflect",
     )
     emphasis = np.abs(freqz([1, -0.97], worN=257, include_nyquist=True)[1])
     power = np.abs(spectrum * emphasis[:, None]) ** 2
@@ -38,7 +42,9 @@ def test_the_features_match_librosas(clip):
     )
     statics = librosa.feature.mfcc(S=np.log(mel / mel.mean(axis=0).max()), n_mfcc=13)
     velocity = librosa.feature.delta(statics, width=5, mode="nearest")
-    expected = np.vstack([statics, velocity, librosa.feature.delta(velocity, width=5, mode="nearest")])
+    expected = np.vstack(
+        [statics, velocity, librosa.feature.delta(velocity, width=5, mode="nearest")]
+    )
     np.testing.assert_allclose(FrontEnd.design(settings).features(clip), expected.T, atol=2e-3)
 
 

@@ -23,7 +23,11 @@ def every_path(scores, rows, stay, leave, arcs, entries, exits):
     arcs, paths = set(map(tuple, arcs)), {}
     for path in product(range(len(rows)), repeat=scores.shape[1]):
         steps = list(zip(path, path[1:], strict=False))
-        if path[0] in entries and path[-1] in exits and all(a == b or (a, b) in arcs for a, b in steps):
+        if (
+            path[0] in entries
+            and path[-1] in exits
+            and all(a == b or (a, b) in arcs for a, b in steps)
+        ):
             moves = sum(stay[a] if a == b else leave[a] for a, b in steps) + leave[path[-1]]
             paths[path] = moves + sum(float(scores[rows[n], t]) for t, n in enumerate(path))
     return paths

@@ -10,8 +10,8 @@ from synthetic import draw, random_model
 
 from recognizer.hmm.contexts import PHONE, RIGHT, SILENCE_CONTEXT
 from recognizer.training.baum_welch import BaumWelch, expect, maximise, split_mixtures
+from recognizer.training.classifier import Classifier
 from recognizer.training.clustering import Tie
-from recognizer.training.feature_correction import Classifier, FeatureCorrection, Frames
 from recognizer.training.mmi import BoostedMmi
 from recognizer.training.pieces import Piece, Sample, save_pieces
 from recognizer.training.semi_tied import SemiTied
@@ -88,7 +88,9 @@ def test_a_state_without_data_keeps_its_parameters(tmp_path):
     shards, _ = write_shards(tmp_path, [replace(model, phones=model.phones[:3])], pieces=20)
     updated = maximise(model, expect(model, Sample(), shards)).gaussians
     for name in ("weights", "means", "variances"):
-        np.testing.assert_allclose(getattr(updated, name)[14:], getattr(model.gaussians, name)[14:], 1e-6)
+        np.testing.assert_allclose(
+            getattr(updated, name)[14:], getattr(model.gaussians, name)[14:], 1e-6
+        )
 
 
 def test_the_tree_finds_a_planted_context_effect_and_ties_the_rest(tmp_path):
@@ -98,7 +100,9 @@ def test_the_tree_finds_a_planted_context_effect_and_ties_the_rest(tmp_path):
     def shift_a_before_b(features, contexts):
         a = contexts[contexts[:, PHONE] == 1]
         if len(a) and (a[:, RIGHT] == 2).all():
-            nearest = np.square(features[:, None] - truth.gaussians.means).sum(axis=2).argmin(axis=1)
+            nearest = (
+                np.square(features[:, None] - truth.gaussians.means).sum(axis=2).argmin(axis=1)
+            )
             features[nearest == moved_state] += 1.5
         return features
 
@@ -155,20 +159,25 @@ def test_boosted_mmi_gives_fewer_and_fewer_frames_to_rival_states(tmp_path):
 
 def test_the_corrections_gradients_equal_finite_differences():
     random, model = np.random.default_rng(0), random_model(phones=FEW)
-    frames = Frames(random.normal(size=(200, 12)), np.zeros((0, 7), int), np.zeros(0, int))
-    start = FeatureCorrection(layers=(5, 4))._initial(frames, model)
+    start = Classifier.initial(model, random.normal(size=(200, 12)), (5, 4))
     weights, biases = (
         tuple(random.normal(0, 0.3, each.shape) for each in arrays)
         for arrays in (start.correction.weights, start.correction.biases)
     )
     network = replace(start.correction, weights=weights, biases=biases)
     classifier = Classifier(network, random.normal(0, 0.3, (12, 13)), random.normal(size=13))
-    batch = (random.normal(size=(9, 7, 12)), random.integers(13, size=9), random.random((9, 12)) < 0.8)
+    batch = (
+        random.normal(size=(9, 7, 12)),
+        random.integers(13, size=9),
+        random.random((9, 12)) < 0.8,
+    )
     loss, gradients = classifier.gradients(*batch, 0.1)
     for parameter, gradient in zip(classifier.parameters, gradients, strict=True):
         step = 1e-7 * random.normal(size=parameter.shape)
         parameter += step
-        assert classifier.gradients(*batch, 0.1)[0] - loss == pytest.approx((gradient * step).sum(), rel=1e-3)
+        assert classifier.gradients(*batch, 0.1)[0] - loss == pytest.approx(
+            (gradient * step).sum(), rel=1e-3
+        )
         parameter -= step
 
 
