@@ -62,7 +62,7 @@ class Microphone {
     });
     capture.port.onmessage = ({ data }) => {
       if (this.stopped) return;
-      this.#meter.value = 1 + this.#endpointer.push(data) / METER_RANGE_DB;
+      this.#showLevel(1 + this.#endpointer.push(data) / METER_RANGE_DB);
       this.#wake();
     };
     // The node's output is silent, but some browsers run only what leads to the speakers.
@@ -96,6 +96,11 @@ class Microphone {
     this.stop();
     this.#stream?.getTracks().forEach((track) => track.stop());
     this.#context?.close();
-    this.#meter.value = 0;
+    this.#showLevel(0);
+  }
+
+  #showLevel(level) {
+    this.#meter.value = level; // which the element keeps between 0 and 1
+    this.#meter.style.setProperty("--level", this.#meter.value);
   }
 }
