@@ -39,7 +39,6 @@ class Preparation:
     def bilinear(self) -> None:
         self.train("bilinear", "bilinear", self.men())
         self.copy_set("rhyme", "rhyme")
-        self.copy_set("commands", "commands")
 
     def merging(self) -> None:
         speakers = self.mixed_speakers()

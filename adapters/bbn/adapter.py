@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -74,7 +75,11 @@ class Bbn(Adapter):
         enrollment.alignments(model)  # refuses an enrollment without one usable clip
         speech = [found for clip in enrollment.clips if (found := Utterance.of_clip(model, clip))]
         references = self._references(model, speech)
-        adapted = self._wary(model, speech)._adapt(model, enrollment, speech, references)
+        normalised = references
+        if self.normalise and self.references is not None:
+            recordings = tuple(reference.recordings for reference in references)
+            normalised = _in_one_space(replace(self, mapping=True), model, recordings)
+        adapted = self._wary(model, speech)._adapt(model, enrollment, speech, normalised)
         if not (self.normalise or self.mapping):
             return adapted
         unadapted = replace(self, normalise=False, mapping=False)
@@ -141,23 +146,24 @@ class Bbn(Adapter):
         self, model: AcousticModel, speech: list[Utterance], references: list[Reference]
     ) -> tuple[Warp, list[Utterance], list[Reference]]:
         """The target's warp, and everyone's speech in the prototype's space (section 3.2.2)."""
-        matcher = Matcher.of(model, self.conditioning)
-        normaliser = Normaliser(
-            model, matcher, self.cells, self.shift_prior, self.iterations, self.seed
-        )
-        prototype = references[0] if self.prototype == "reference" else Reference()
+        normaliser, prototype = self._normaliser(model), self._prototype(references)
         warp = normaliser.warp(prototype.pairs(model, speech))
         speech = [each.moved(warp) for each in speech]
 
         def moved(reference: Reference) -> Reference:
-            said = list(reference.recordings)
-            if reference.voices:
-                said = [pair.reference for pair in reference.pairs(model, speech)]
-            if reference is prototype or not said:
+            if reference is prototype or not reference.voices:  # recordings are there already
                 return reference
+            said = [pair.reference for pair in reference.pairs(model, speech)]
             return reference.moved(model, normaliser.warp(prototype.pairs(model, said)))
 
         return warp, speech, [moved(reference) for reference in references]
+
+    def _normaliser(self, model: AcousticModel) -> Normaliser:
+        matcher = Matcher.of(model, self.conditioning)
+        return Normaliser(model, matcher, self.cells, self.shift_prior, self.iterations, self.seed)
+
+    def _prototype(self, references: Sequence[Reference]) -> Reference:
+        return references[0] if self.prototype == "reference" else Reference()
 
     def _densities(
         self,
@@ -189,6 +195,21 @@ class Bbn(Adapter):
         phones = model.tree.origins[np.concatenate([each.states for each in speech]), 0]
         matrices = 1 + (len(set(phones)) if self.phone_classes else 0)
         return sum(book.codewords.size + matrices * len(book) ** 2 for book in books)
+
+
+@lru_cache(maxsize=8)  # it does not depend on the target, and a sweep has many
+def _in_one_space(
+    settings: Bbn, model: AcousticModel, recordings: tuple[tuple[Utterance, ...], ...]
+) -> list[Reference]:
+    """Recorded speakers, each normalised to the prototype."""
+    references = [Reference(own) for own in recordings]
+    normaliser, prototype = settings._normaliser(model), settings._prototype(references)
+    return [
+        each
+        if each is prototype
+        else each.moved(model, normaliser.warp(prototype.pairs(model, each.recordings)))
+        for each in references
+    ]
 
 
 def _average(models: Iterator[list[np.ndarray]]) -> list[np.ndarray]:

@@ -6,6 +6,7 @@ voice says the words that were not recorded, and stands in for the states that t
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from recognizer.adapters.bbn.matching import Pair
@@ -67,13 +68,26 @@ class Reference:
         for shifts in self.voices[1:]:
             totals = list(map(np.add, totals, quantised.densities(shifts)))
         found = []
-        for book, total in zip(quantised.codebooks, totals, strict=True):
+        for stream, total in enumerate(totals):
             counts = max(backoff, 1e-6) / max(len(self.voices), 1) * total
-            for each in self.recordings:
-                if each.trusted > book.columns.max():
-                    np.add.at(counts, each.states, book.memberships(each.frames, fuzziness))
+            if self.recordings:
+                counts += _counts(quantised, self.recordings, fuzziness)[stream]
             found.append(counts / counts.sum(axis=1, keepdims=True))
         return found
+
+
+@lru_cache(maxsize=8)  # they do not depend on the target, and a sweep has many
+def _counts(
+    quantised: QuantisedModel, recordings: tuple[Utterance, ...], fuzziness: float
+) -> list[np.ndarray]:
+    """Each stream's frames (states, codewords)."""
+    found = []
+    for book in quantised.codebooks:
+        found.append(np.zeros((quantised.model.gaussians.state_count, len(book)), np.float32))
+        for each in recordings:
+            if each.trusted > book.columns.max():
+                np.add.at(found[-1], each.states, book.memberships(each.frames, fuzziness))
+    return found
 
 
 def _rendition(model: AcousticModel, shifts: np.ndarray | None, like: Utterance) -> Utterance:

@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
 
 import matplotlib
@@ -49,7 +50,7 @@ def accuracy_figure(curves: Curves, *, by_seconds: bool = False) -> Figure:
             axes.set_xlabel("seconds of enrollment" if by_seconds else "words enrolled")
         for axes in panels[::3]:
             axes.set_ylabel("word accuracy (%)")
-        _add_legend(figure, list(max(curves.values(), key=len)))
+        _add_legend(figure, list(next(iter(curves.values()))))
     return figure
 
 
@@ -107,9 +108,11 @@ def _draw_set(axes: Axes, own: dict[str, list[Point]], by_seconds: bool) -> None
     axes.axhline(100 * base.accuracy, **_BASELINE)
 
     seconds = {point.size: point.seconds for point in measured if point.size}
+    sizes = sorted({point.size for curve in adapted for point in curve})
+    # The curves stand side by side, or their intervals would hide each other.
+    room = min([1.25, *(math.sqrt(larger / smaller) for smaller, larger in pairwise(sizes))])
     for number, curve in enumerate(adapted):
-        # Side by side, or the intervals would hide each other.
-        aside = 1.25 ** ((number + 0.5) / len(adapted) - 0.5)
+        aside = room ** ((number + 0.5) / len(adapted) - 0.5)
         if by_seconds:
             placed = [(aside * seconds[each.size], each) for each in curve if each.size in seconds]
         else:
@@ -118,7 +121,7 @@ def _draw_set(axes: Axes, own: dict[str, list[Point]], by_seconds: bool) -> None
     if by_seconds:
         _log_axis(axes, list(seconds.values()), label=lambda value: f"{float(f'{value:.2g}'):g}")
     else:
-        _log_axis(axes, [point.size for curve in adapted for point in curve])
+        _log_axis(axes, sizes)
 
 
 def _draw_curve(
@@ -134,7 +137,8 @@ def _draw_curve(
         elif 100 * point.accuracy < floor:
             axes.plot(x, floor, "v", color=colour, markersize=5)
         else:
-            axes.vlines(x, *(100 * np.array(point.interval)), colour, linewidth=0.7, alpha=0.3)
+            low, high = point.interval
+            axes.vlines(x, 100 * low, 100 * high, colour, linewidth=0.7, alpha=0.3)
             if point.failed:
                 axes.plot(x, 100 * point.accuracy, markerfacecolor="white", **look)
 
@@ -147,12 +151,12 @@ def _look(number: int) -> dict[str, Any]:
 def _log_axis(
     axes: Axes, values: Sequence[float], most: int = 10, label: Callable[[float], str] = str
 ) -> None:
-    """With a tick at each value, unless it would crowd the one before."""
+    """With a tick at each value, unless it would crowd a larger one."""
     ordered = sorted(set(values)) or [1]
     least_ratio = (ordered[-1] / ordered[0]) ** (1 / (1.5 * most))
-    ticks = ordered[:1]
-    for value in ordered[1:]:
-        ticks += [value] if value >= ticks[-1] * least_ratio else []
+    ticks = ordered[-1:]
+    for value in reversed(ordered[:-1]):
+        ticks += [value] if value * least_ratio <= ticks[-1] else []
     axes.set_xscale("log")
     axes.set_xlim(ordered[0] / 1.25, ordered[-1] * 1.25)
     axes.set_xticks(ticks, [label(tick) for tick in ticks])

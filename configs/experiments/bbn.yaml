@@ -1,0 +1,27 @@
+# Kubala, Schwartz and Barry (1989), "Speaker adaptation using multiple reference speakers": table 5,
+# and the 100 reference speakers that it asks about. scripts/prepare_papers.py makes the files.
+title: Normalisation and spectral mapping, from 1 to 100 reference speakers
+model: bbn.model
+sets:
+  nine commands:
+    enroll: nine-commands/enroll.tsv
+    test: nine-commands/test.tsv
+    words: nine-commands/words.txt
+sizes: [8]
+configs:
+  - &neither
+    name: neither
+    adapter: bbn
+    normalise: false
+    mapping: false
+    # As in the paper, the densities are the recorded speakers' alone, pooled in the first one's space.
+    references: references.tsv
+    combine: pooled
+    prototype: reference
+    backoff: 0.001
+    phone_classes: false
+    # The priors and the fuzzy quantisation stay on: the paper enrolls on two minutes, not 8 words.
+    grid: {speakers: [1, 4, 12, 100]}
+  - {<<: *neither, name: normalisation, normalise: true}
+  - {<<: *neither, name: mapping, mapping: true}
+  - {<<: *neither, name: both, normalise: true, mapping: true}
