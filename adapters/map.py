@@ -38,6 +38,6 @@ class Map(Adapter):
         }[self.tie]
         # For one Gaussian, mean + shift = (tau * mean + sum of frames) / (tau + frames).
         shifts = tied_shifts(model.gaussians, enrollment.statistics(model), groups, self.prior)
-        moved = np.flatnonzero(shifts.any(axis=1)[groups])
+        moved = np.flatnonzero(np.abs(shifts).max(axis=1)[groups])
         used, rows = np.unique(groups[moved], return_inverse=True)
         return MeanShifts(moved, rows, shifts[used].astype(np.float32))
