@@ -20,8 +20,16 @@ configs:
     prototype: reference
     backoff: 0.001
     phone_classes: false
-    # The priors and the fuzzy quantisation stay on: the paper enrolls on two minutes, not 8 words.
+    # Light priors and fuzzy quantisation stay on: the paper enrolls on two minutes, not 8 words.
+    codewords: 128
+    parts: 2
+    fuzziness: 0.4
+    cells: 128
+    shift_prior: 3
+    codebook_prior: 5
+    class_prior: 0.4
     grid: {speakers: [1, 4, 12, 100]}
   - {<<: *neither, name: normalisation, normalise: true}
-  - {<<: *neither, name: mapping, mapping: true}
-  - {<<: *neither, name: both, normalise: true, mapping: true}
+  - &mapping {<<: *neither, name: mapping, mapping: true, mapping_prior: 10}
+  - {<<: *mapping, name: both, normalise: true}
+  - {<<: *mapping, name: both by phone, normalise: true, phone_classes: true}

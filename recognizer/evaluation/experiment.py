@@ -1,5 +1,6 @@
 """Experiments: which adapters a sweep measures, on which recordings, at which sizes."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -180,7 +181,11 @@ def _vary(config: Config, grid: Grid, folder: Path = Path()) -> list[Config]:
     configs = []
     for values in product(*grid.values()):
         point = dict(zip(grid, values, strict=True))
-        labels = [f"{key}={value}" for key, value in point.items() if len(grid[key]) > 1]
+        labels = [f"{key}={_written(point[key])}" for key in grid if len(grid[key]) > 1]
         varied = load_config(config, point, base=folder)
         configs.append(replace(varied, name=" ".join([config.name, *labels])))
     return configs
+
+
+def _written(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, default=str)
