@@ -17,6 +17,7 @@ from recognizer.decoding.decoder import Decoder
 from recognizer.errors import ConfigError
 from recognizer.files.disk import PathLike
 from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE
+from recognizer.hmm.graph import run_bounds
 from recognizer.hmm.model_file import ModelSource, load_model
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.word import Word
@@ -120,10 +121,11 @@ class Recognizer:
 
     def _phones(self, path: np.ndarray, segment: Segment) -> tuple[Phone, ...]:
         """From the tied state of each frame (frames,)."""
-        changes = np.flatnonzero(np.diff(path, prepend=-1, append=-1))
+        changes = run_bounds(path)
         speech = np.flatnonzero(path[changes[:-1]] != SILENCE)
         bounds = np.append(changes[speech[::STATES_PER_PHONE]], changes[speech[-1] + 1])
-        times = np.round(segment.start + segment.audio.seconds * bounds / len(path), 3).tolist()
+        frame_seconds = segment.audio.seconds / len(path)
+        times = [round(segment.start + frame_seconds * bound, 3) for bound in bounds.tolist()]
         names = [self._model.phones[n] for n in self._model.tree.origins[path[bounds[:-1]], 0]]
         return tuple(map(Phone, names, times, times[1:]))
 

@@ -30,7 +30,7 @@ def answers(folder, words, model=None, enrollment=0):
 
 
 def words_of(folder):
-    return (folder / "words.txt").read_text().split()
+    return (folder / "words.txt").read_text(encoding="utf-8").split()
 
 
 def noise_accepted(speech, words, model=None):

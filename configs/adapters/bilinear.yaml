@@ -1,4 +1,4 @@
 adapter: bilinear
 basis: auto
 estimate: em
-prior: 4
+prior: 10

@@ -1,3 +1,2 @@
 adapter: map
-prior: 30
-tie: gaussian
+prior: 25

@@ -1,6 +1,6 @@
 adapter: mllr
 shape: full
-prior: 1000
-bias_prior: 100
+prior: 3000
+bias_prior: 3000
 classes: 4
-class_frames: 1000
+class_frames: 1500

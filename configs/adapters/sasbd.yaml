@@ -1,4 +1,4 @@
 adapter: sasbd
 bias: all
 prior: 400
-bias_prior: 100
+bias_prior: 400

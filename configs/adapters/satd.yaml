@@ -1,4 +1,4 @@
 adapter: satd
 bias: all
 prior: 200
-bias_prior: 100
+bias_prior: 200

@@ -6,8 +6,6 @@ from dataclasses import replace
 from os import PathLike as OsPath
 from typing import Any
 
-import numpy as np
-
 from recognizer.adaptation.config import Config, ConfigSource, load_config
 from recognizer.adaptation.enrollment import Enrollment
 from recognizer.adaptation.opening import SpeakerSource, load_speaker
@@ -19,6 +17,7 @@ from recognizer.errors import EnrollmentError, TooLittleSpeechError
 from recognizer.files.disk import PathLike
 from recognizer.files.manifest import read_recordings
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_checks import gives_finite_scores
 from recognizer.hmm.model_file import ModelSource, load_model
 from recognizer.lexicon.spelling import fold
 
@@ -107,7 +106,7 @@ def _enroll(takes: Sequence[Take], trusted: int, config: Config, model: Acoustic
         adaptation = config.adapter.adapt(start, enrollment)
     except TooLittleSpeechError as problem:
         raise TooLittleSpeechError(f"{config.name}: {problem}") from None
-    if not np.isfinite(adaptation.apply(start).scores(screened.clips[0].features[:1])).all():
+    if not gives_finite_scores(adaptation.apply(start)):
         raise EnrollmentError(f"{config.name}: the adapter gave a model that is not finite")
     return Speaker(
         adaptation,

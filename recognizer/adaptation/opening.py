@@ -4,8 +4,6 @@ import logging
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from recognizer.adaptation import adaptations  # noqa: F401 (loading it makes its kinds known)
 from recognizer.adaptation.adapter import Adaptation, unpack
 from recognizer.adaptation.registry import adapter_class
@@ -15,12 +13,12 @@ from recognizer.adaptation.speaker import (
     stored_pronunciations,
     stored_takes,
 )
-from recognizer.audio.clip import audio_from_array
 from recognizer.errors import IsowordError, StoredFileError
 from recognizer.files.archive import Archive, open_archive
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_checks import gives_finite_scores
 from recognizer.hmm.model_file import ModelSource, load_model
 
 logger = logging.getLogger(__name__)
@@ -37,9 +35,7 @@ def load_speaker(source: SpeakerSource, *, model: ModelSource = None) -> Speaker
     speaker = read_speaker(archive)
     if speaker.model_fingerprint == model.fingerprint:
         with archive.interpreting():
-            silence = model.front_end.features(audio_from_array([0.0], 16000))
-            scores = speaker.adapted(model).scores(silence)
-            require(bool(np.isfinite(scores).all()), "it does not fit its model")
+            require(gives_finite_scores(speaker.adapted(model)), "it does not fit its model")
     return _for_model(speaker, model, archive.name)
 
 

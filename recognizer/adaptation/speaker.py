@@ -11,6 +11,7 @@ from recognizer.audio.clip import Audio, audio_from_array
 from recognizer.errors import StoredFileError
 from recognizer.files.archive import Archive, archive_bytes
 from recognizer.files.disk import PathLike, write_atomically
+from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.phones import Pronunciation
@@ -108,6 +109,7 @@ def stored_takes(archive: Archive) -> tuple[Take, ...]:
 
 
 def stored_pronunciations(listed: list[list[str]]) -> tuple[Pronunciation, ...]:
+    require(all(listed), "it holds a pronunciation without phones")
     return tuple(tuple(map(str, phones)) for phones in listed)
 
 

@@ -1,15 +1,23 @@
 """Confidence: is the clip one of the words at all, and if so, how sure is the choice among them?"""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from recognizer.decoding.phone_loop import PhoneLoop
 from recognizer.hmm.contexts import SILENCE
+from recognizer.hmm.graph import run_bounds
 from recognizer.hmm.model import AcousticModel
 
 DEFAULT_THRESHOLD = 0.3
-_WORST_STRETCH = 8  # frames: about one phone
+_ONE_PHONE = np.full(8, 1 / 8)  # averages over about that many frames
+# "Is it one of the words?" is answered nearly by yes or no, at these log odds. So one threshold
+# rejects other words, while a right answer keeps the confidence that its rivals leave it.
+_DECISION, _STEEPNESS = 2.0, 2.5
+# The model has only heard noise under speech, and takes a steady hum for a long vowel. But the
+# cepstra of steady noise spread by 3 to 4.5, and those of even a tightly trimmed word by over 6.
+_STEADY_SPREAD = 4.8
 
 
 @dataclass(frozen=True)
@@ -28,39 +36,39 @@ class Fit:
         along = found.along(path)
         shortfalls = loop.best(found)[1] - along
         speech = path != SILENCE
-        stretches = np.convolve(shortfalls, np.ones(_WORST_STRETCH) / _WORST_STRETCH)
-        changes = np.flatnonzero(np.diff(path[speech], prepend=-1, append=-1))
+        bounds = run_bounds(path[speech])
+        frames, stays = int(bounds[-1]), bounds[1:] - bounds[:-1]
         return cls(
-            int(speech.sum()),
-            float(shortfalls.sum() / speech.sum()),
-            float(stretches.max()),
-            float((along - found.scores[SILENCE])[speech].mean()),
-            float((np.diff(changes) == 1).mean()),
+            frames,
+            float(shortfalls.sum()) / frames,
+            float(np.convolve(shortfalls, _ONE_PHONE).max()),
+            float((along - found.scores[SILENCE]) @ speech) / frames,
+            int(np.count_nonzero(stays == 1)) / len(stays),
         )
 
     def evidence(self, scores: np.ndarray) -> np.ndarray:
         """The inputs (8,) of the logistic model of "one of the words". scores is (words,)."""
-        margin = np.diff(np.sort(scores)[-2:]).sum() if len(scores) > 1 else np.inf
+        second, best = np.partition(scores, -2)[-2:] if len(scores) > 1 else (-np.inf, 0)
         return np.array(
             [
                 1.0,
-                np.arcsinh(self.shortfall),
-                np.arcsinh(self.worst_shortfall),
-                np.arcsinh(self.over_silence),
+                math.asinh(self.shortfall),
+                math.asinh(self.worst_shortfall),
+                math.asinh(self.over_silence),
                 self.rushed,
-                np.log(self.frames),
-                np.log(len(scores)),
-                np.arcsinh(min(margin / self.frames, 5)),
+                math.log(self.frames),
+                math.log(len(scores)),
+                math.asinh(min((best - second) / self.frames, 5)),
             ]
         )
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """The defaults serve a model whose recipe has no `calibrate` stage."""
+    """The defaults, fitted for English, serve a model whose recipe has no `calibrate` stage."""
 
-    sharpness: float = 0.5
-    listed: tuple[float, ...] = (2.0, -2.0, -1.0, 2.0, -2.0, 0.0, 0.0, 0.0)
+    sharpness: float = 0.23
+    listed: tuple[float, ...] = (1.3, -3.3, -1.1, 1.7, -3.3, 1.7, -0.5, 0.9)
 
     @classmethod
     def of(cls, model: AcousticModel) -> "Calibration":
@@ -70,9 +78,16 @@ class Calibration:
     def among_words(self, scores: np.ndarray, frames: int) -> np.ndarray:
         """Each word's probability (words,), given that the clip is one of them."""
         # Frames are far from independent: the evidence grows about as the root of their number.
-        odds = np.exp(self.sharpness * (scores - scores.max()) / np.sqrt(frames))
+        odds = np.exp((scores - scores.max()) * (self.sharpness / math.sqrt(frames)))
         return odds / odds.sum()
 
-    def confidences(self, scores: np.ndarray, fit: Fit) -> np.ndarray:
-        log_odds = fit.evidence(scores) @ self.listed
-        return self.among_words(scores, fit.frames) * (1 + np.tanh(log_odds / 2)) / 2
+    def confidences(self, scores: np.ndarray, fit: Fit, statics: np.ndarray) -> np.ndarray:
+        """Each word's confidence (words,). statics are the clip's cepstra (frames, cepstra)."""
+        listed = _logistic(_STEEPNESS * (fit.evidence(scores) @ self.listed - _DECISION))
+        centred = (statics - statics.sum(axis=0) / len(statics)).ravel()
+        speech = _logistic(4 * (math.sqrt(centred @ centred / len(statics)) - _STEADY_SPREAD))
+        return self.among_words(scores, fit.frames) * (listed * speech)
+
+
+def _logistic(log_odds: float | np.floating) -> float:
+    return (1 + math.tanh(log_odds / 2)) / 2

@@ -37,7 +37,7 @@ class Decoded:
 
 
 class Decoder:
-    """An exact Viterbi search: nothing is pruned. It keeps nothing from one clip to the next."""
+    """An exact Viterbi search: nothing is pruned. No clip's result depends on another's."""
 
     def __init__(self, model: AcousticModel, words: Sequence[Word]) -> None:
         self.model = model
@@ -50,6 +50,7 @@ class Decoder:
         self._tree = PrefixTree.of_runs(self._runs, self._transitions)
         self._least_frames = max(_SHORT_CLIP_FRAMES, min(map(len, self._runs)))
         self._scorers: dict[int, Scorer] = {}
+        self._trellises: dict[int, tuple[np.ndarray, tuple[np.ndarray, ...]]] = {}
 
     @cached_property
     def loop(self) -> PhoneLoop:
@@ -72,17 +73,24 @@ class Decoder:
     def path(self, search: Search, word: int) -> np.ndarray:
         """The tied states (frames,) on the best path of a word that fits in the clip."""
         first, end = self._first_runs[word : word + 2]
-        run = self._runs[first + search.run_scores[first:end].argmax()]
-        graph = Graph.of_slots([OPTIONAL_SILENCE, [run], OPTIONAL_SILENCE])
-        stay, leave = self._transitions[:, graph.states].copy()
-        leave[graph.states == SILENCE] = self._transitions[0, SILENCE]  # as in the prefix tree
-        rows = np.searchsorted(self._tree.states, graph.states)
-        trellis = (search.state_scores, rows, stay, leave, graph.arcs, graph.entries, graph.exits)
-        return graph.states[viterbi(*trellis)[1]]
+        states, trellis = self._trellis_of(int(first + search.run_scores[first:end].argmax()))
+        return states[viterbi(search.state_scores, *trellis)[1]]
+
+    def _trellis_of(self, run: int) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
+        """One pronunciation's states (nodes,), and Viterbi's arguments for it."""
+        if run not in self._trellises:
+            graph = Graph.of_slots([OPTIONAL_SILENCE, [self._runs[run]], OPTIONAL_SILENCE])
+            stay, leave = self._transitions[:, graph.states].copy()
+            leave[graph.states == SILENCE] = self._transitions[0, SILENCE]  # as in the prefix tree
+            rows = np.searchsorted(self._tree.states, graph.states)
+            trellis = (rows, stay, leave, graph.arcs, graph.entries, graph.exits)
+            self._trellises[run] = graph.states, trellis
+        return self._trellises[run]
 
     def decode(self, features: np.ndarray, narrowband: bool) -> Decoded:
         search = self.search(features, narrowband)
         path = self.path(search, int(search.scores.argmax()))
         fit = Fit.of(self.loop, search.observations, path)
-        confidences = Calibration.of(self.model).confidences(search.scores, fit)
+        statics = features[:, : self.model.front_end.settings.cepstra]
+        confidences = Calibration.of(self.model).confidences(search.scores, fit, statics)
         return Decoded(search.scores, confidences, path)

@@ -1,19 +1,18 @@
 """The free phone loop: the best account of a clip by any sequence of phones at all."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
+from recognizer.hmm.compiling import kernel
 from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE
 from recognizer.hmm.gaussians import Gaussians, moments_of
-from recognizer.hmm.graph import Graph
 from recognizer.hmm.model import AcousticModel
-from recognizer.hmm.search_kernels import viterbi
+from recognizer.hmm.search_kernels import search_phone_loop
 from recognizer.lexicon.phones import Pronunciation
 
-_SHORTLIST = 96  # tied states
+_SHORTLIST = 64  # tied states
 _PHONE_COST = 12.0  # nats
 
 
@@ -48,7 +47,7 @@ class PhoneLoop:
         """The shortlist for observations (frames, dimensions). It includes the states in `also`."""
         size = observations.shape[1]
         gaussians, coarse_table = self._in_dimensions(size)
-        coarse = moments_of(observations[::2]) @ coarse_table  # neighbours are much alike
+        coarse = moments_of(observations[::3]) @ coarse_table  # neighbours are much alike
         coarse -= coarse.max(axis=1, keepdims=True)
         distances = -coarse.max(axis=0)
         distances[also] = distances[SILENCE] = -1
@@ -62,16 +61,9 @@ class PhoneLoop:
 
     def best(self, found: LoopScores, phone_cost: float = _PHONE_COST) -> tuple[np.ndarray, ...]:
         """The best path's node (frames,), and its log likelihood (frames,), at each frame."""
-        graph = self._graph
-        order = np.argsort(self._nodes[found.states], kind="stable")
-        nodes, starts = np.unique(self._nodes[found.states][order], return_index=True)
-        # A node that has no state on the shortlist may still be passed through, at a price.
-        scores = np.repeat(found.scores.mean(axis=0, keepdims=True), len(graph.states), axis=0)
-        scores[nodes] = np.maximum.reduceat(found.scores[order], starts)
-        stay = np.zeros(len(graph.states))
-        leave = np.where(graph.states % STATES_PER_PHONE == 0, -phone_cost, 0.0)
-        path = viterbi(scores, graph.states, stay, leave, graph.arcs, graph.entries, graph.exits)[1]
-        return path, scores[path, np.arange(len(path))]
+        scores = _best_by_node(found.scores, self._nodes[found.states], self._nodes.max() + 1)
+        path = search_phone_loop(scores, phone_cost)
+        return path, scores[np.arange(len(path)), path]
 
     def transcribe(self, found: LoopScores, phone_cost: float) -> Pronunciation:
         """The phones on the best path, without its silences."""
@@ -87,12 +79,16 @@ class PhoneLoop:
             self._by_size[size] = gaussians, np.ascontiguousarray(gaussians.collapsed().table.T)
         return self._by_size[size]
 
-    @cached_property
-    def _graph(self) -> Graph:
-        """Any phone, or silence, may follow any other. A node's `state` is its own number."""
-        nodes = np.arange(self._nodes.max() + 1)
-        lasts = nodes[nodes % STATES_PER_PHONE == 0]
-        firsts = np.append(0, nodes[nodes % STATES_PER_PHONE == 1])
-        within = [(node, node + 1) for node in nodes if node % STATES_PER_PHONE]
-        between = [(last, first) for last in lasts for first in firsts if last or first]
-        return Graph(nodes, np.array(within + between), firsts, lasts)
+
+@kernel
+def _best_by_node(scores: np.ndarray, nodes: np.ndarray, node_count: int) -> np.ndarray:
+    """From scores (shortlist, frames) of states with these nodes, to (frames, node_count).
+
+    A node that has no state on the shortlist may still be passed, at the shortlist's mean score.
+    """
+    best = np.empty((scores.shape[1], node_count), np.float32)
+    for t in range(scores.shape[1]):
+        best[t] = scores[:, t].mean()
+        for row, node in enumerate(nodes):
+            best[t, node] = max(best[t, node], scores[row, t])
+    return best

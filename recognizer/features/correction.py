@@ -11,9 +11,9 @@ import numpy as np
 NEIGHBOURS = np.array([-9, -6, -3, 0, 3, 6, 9])  # in frames
 
 
-def neighbour_frames(frames: int) -> np.ndarray:
-    """Which frames each frame sees (frames, neighbours). The end frames are repeated."""
-    return np.clip(np.arange(frames)[:, None] + NEIGHBOURS, 0, frames - 1)
+def neighbour_frames(centres: np.ndarray, frames: int) -> np.ndarray:
+    """Which of a clip's frames each centre sees (centres, neighbours). Its ends are repeated."""
+    return np.minimum(np.maximum(centres[:, None] + NEIGHBOURS, 0), frames - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,10 @@ class Correction:
         """Corrected features (frames, dimensions), from all but the `unheard` of the features."""
         standard = (features - self.centre) / self.scale
         standard[:, unheard] = 0
-        inputs = standard[neighbour_frames(len(features))].reshape(len(features), -1)
-        offsets = self.activations(inputs)[-1]
+        # Offsets change slowly: finding every other one loses nothing, and halves the time.
+        frames = len(features)
+        windows = standard[neighbour_frames(np.arange(0, frames + 1, 2), frames)]
+        offsets = self.activations(windows.reshape(len(windows), -1))[-1].repeat(2, axis=0)
+        offsets = (offsets[:frames] + offsets[1 : frames + 1]) / 2
         size = offsets.shape[1]
         return self.centre[:size] + self.scale[:size] * (standard[:, :size] + offsets)

@@ -153,7 +153,13 @@ class FrontEnd:
     def power_spectrum(self, audio: Audio) -> np.ndarray:
         """(frames, bins), at the front end's own rate."""
         s = self.settings
-        return power_spectrum(resample(audio, s.rate).samples, s.window, s.hop, s.fft_size)
+        if 2 * audio.rate != s.rate or s.window % 2 or s.hop % 2:
+            return power_spectrum(resample(audio, s.rate).samples, s.window, s.hop, s.fft_size)
+        # At half the rate, half the transform gives the very same bins, and the rest are empty.
+        lower = power_spectrum(audio.samples, s.window // 2, s.hop // 2, s.fft_size // 2)
+        power = np.zeros((len(lower), s.fft_size // 2 + 1), np.float32)
+        power[:, : lower.shape[1]] = lower
+        return power
 
     def features_of_mel(self, mel_power: np.ndarray) -> np.ndarray:
         """Feature vectors (frames, dimensions + detail) from mel power (frames, filters)."""

@@ -43,7 +43,7 @@ class _CompileNotice(event.Listener):
     given = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.given and started.data["dispatcher"].__module__.startswith(__package__):
+        if not self.given and started.data["dispatcher"].__module__.startswith("recognizer."):
             self.given = True
             logger.info("compiling the search kernels; later runs reuse them")
 

@@ -33,6 +33,8 @@ def contexts_of(pronunciation: tuple[str, ...], numbers: Mapping[str, int]) -> n
                 raise WordError(f"the model has no phone {name!r}")
             place = WORD_START * (before == WORD_BREAK) + WORD_END * (after == WORD_BREAK)
             rows.append([SILENCE, numbers[name], SILENCE, place, mark, 0, 0])
+    if not rows:
+        raise WordError("a pronunciation has no phones")
     return linked(np.array(rows))
 
 

@@ -12,7 +12,7 @@ from recognizer.hmm.mixture_kernels import sum_components
 # From observations (frames, dimensions) to float32 log likelihoods (states, frames).
 Scorer = Callable[[np.ndarray], np.ndarray]
 
-_FRAMES_AT_ONCE = 128  # keeps the component scores in the processor's cache
+_FRAMES_AT_ONCE, _STATES_AT_ONCE = 128, 160  # so that their scores stay in the processor's cache
 
 
 class Densities(Protocol):
@@ -92,7 +92,7 @@ class Gaussians:
     def scorer(self, states: np.ndarray, dimensions: int) -> Scorer:
         members, bounds = self.members(states)
         if dimensions == self.dimensions:
-            return MixtureScorer(self.table[members], bounds)
+            return MixtureScorer(self.table.take(members, axis=0), bounds)
         means, variances = self.means[members, :dimensions], self.variances[members, :dimensions]
         return MixtureScorer(_table(self.weights[members], means, variances), bounds)
 
@@ -105,7 +105,7 @@ def _table(weights: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.
 
 @dataclass(frozen=True, eq=False)
 class MixtureScorer:
-    """Scores a set of mixtures by one float32 matrix product."""
+    """Scores a set of mixtures by one float32 matrix product, taken in blocks."""
 
     table: np.ndarray  # (gaussians, 1 + 2 * dimensions)
     bounds: np.ndarray  # (states + 1,)
@@ -119,5 +119,9 @@ class MixtureScorer:
 
     def _score(self, moments: np.ndarray) -> np.ndarray:
         peaks, sums = np.empty((2, len(self.bounds) - 1, len(moments)), np.float32)
-        sum_components(self.table @ moments.T, self.bounds, peaks, sums)
-        return peaks + np.log(sums, out=sums)
+        for first in range(0, len(peaks), _STATES_AT_ONCE):
+            bounds = self.bounds[first : first + _STATES_AT_ONCE + 1]
+            scores = self.table[bounds[0] : bounds[-1]] @ moments.T
+            sum_components(scores, bounds - bounds[0], peaks[first:], sums[first:])
+        peaks += np.log(sums, out=sums)
+        return peaks

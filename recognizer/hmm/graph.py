@@ -44,3 +44,8 @@ class Graph:
         from_start = links[:, 0] == start
         exits = np.array([node for node in frontier if node != start])
         return cls(np.array(states), links[~from_start], links[from_start, 1], exits)
+
+
+def run_bounds(path: np.ndarray) -> np.ndarray:
+    """The frames (runs + 1,) at which a path (frames,) enters each state, and at which it ends."""
+    return np.concatenate([[0], (path[1:] != path[:-1]).nonzero()[0] + 1, [len(path)]])

@@ -11,13 +11,12 @@ import numpy as np
 from recognizer.data import FOLDER
 from recognizer.errors import StoredFileError
 from recognizer.features.correction import Correction
-from recognizer.features.front_end import FrontEnd, FrontEndSettings
+from recognizer.features.front_end import FrontEnd
 from recognizer.files.archive import Archive, open_archive, save_archive
 from recognizer.files.disk import PathLike
-from recognizer.files.settings import require
-from recognizer.hmm.contexts import COLUMNS, MARKS, STATES_PER_PHONE
 from recognizer.hmm.gaussians import Gaussians
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_checks import check_model, check_space, stored_front_end
 from recognizer.hmm.speaker_space import SpeakerSpace
 from recognizer.hmm.tree import TyingTree
 from recognizer.lexicon.lexicon import Lexicon
@@ -83,10 +82,7 @@ def pack_model(model: AcousticModel, precision: type) -> tuple[dict[str, Any], d
 def unpack_model(archive: Archive) -> AcousticModel:
     header, arrays = archive.header, archive.arrays
     with archive.interpreting():
-        settings: dict[str, Any] = {
-            key: tuple(value) if isinstance(value, list) else value
-            for key, value in header["front_end"].items()
-        }
+        settings = stored_front_end(header["front_end"])
         phones = tuple(map(str, header["phones"]))
         entries = {
             word: tuple(map(tuple, pronunciations))
@@ -97,7 +93,7 @@ def unpack_model(archive: Archive) -> AcousticModel:
             for name in _SPACES
         )
         model = AcousticModel(
-            FrontEnd(FrontEndSettings(**settings), arrays["mel_bank"].astype(np.float32)),
+            FrontEnd(settings, arrays["mel_bank"].astype(np.float32)),
             Lexicon(header["lexicon"]["base"], entries, frozenset(phones[1:])),
             phones,
             TyingTree(*(arrays[name] for name in _TREE)),
@@ -117,8 +113,7 @@ def unpack_model(archive: Archive) -> AcousticModel:
             fingerprint=str(header["fingerprint"]),
             name=archive.name,
         )
-        _check_tree(model.tree, len(phones))
-        _check_model(model)
+        check_model(model)
     return model
 
 
@@ -147,7 +142,7 @@ def load_space(path: PathLike, model: AcousticModel) -> SpeakerSpace:
                 "build it again with `isoword voices build`"
             )
         space = _unpack_space(archive.arrays, "")
-        _check_space(space, model)
+        check_space(space, model)
     return space
 
 
@@ -169,60 +164,3 @@ def _unpack_space(arrays: Mapping[str, np.ndarray], prefix: str) -> SpeakerSpace
         arrays[prefix + name] for name in ("mean", "codes", "steps", "spreads", "units", "speakers")
     )
     return SpeakerSpace(mean, codes * steps, spreads, units, int(speakers[0]))
-
-
-# The kernels index without checks, so whatever a file says is checked here.
-
-
-def _check_tree(tree: TyingTree, phones: int) -> None:
-    nodes = len(tree.columns)
-    links = np.concatenate([tree.roots.ravel(), tree.children.ravel()])
-    parents = np.arange(nodes)[:, None]
-    require(
-        tree.roots.shape == (phones, STATES_PER_PHONE)
-        and tree.answers.shape == (nodes, max(phones, MARKS))
-        and tree.children.shape == (nodes, 2)
-        and (links.dtype.kind, tree.columns.dtype.kind, tree.answers.dtype.kind) == ("i", "i", "b")
-        and links.max() < nodes
-        and bool(((tree.children < 0) | (tree.children > parents)).all())
-        and bool(((tree.columns >= 0) & (tree.columns < COLUMNS)).all()),
-        "its tree is inconsistent",
-    )
-
-
-def _check_model(model: AcousticModel) -> None:
-    gaussians, front_end, states = model.gaussians, model.front_end, model.tree.state_count
-    count, size, settings = len(gaussians.weights), front_end.dimensions, front_end.settings
-    filters = sum(filters for _, filters in settings.bands)
-    require(
-        front_end.mel_bank.shape == (filters, settings.fft_size // 2 + 1)
-        and gaussians.bounds.shape == (states + 1,)
-        and (gaussians.bounds[0], gaussians.bounds[-1]) == (0, count)
-        and gaussians.weights.ndim == 1
-        and gaussians.means.shape == gaussians.variances.shape == (count, size)
-        and model.self_loops.shape == model.occupancy.shape == (states,)
-        and model.decorrelation.shape == (size, size),
-        "its arrays do not fit together",
-    )
-    positive = (np.diff(gaussians.bounds), gaussians.weights, gaussians.variances)
-    require(
-        all(array.min() > 0 for array in (*positive, model.self_loops, 1 - model.self_loops)),
-        "it holds an impossible probability",
-    )
-    observations = model.observe(np.zeros((1, size + settings.detail), np.float32))
-    require(bool(np.isfinite(observations).all()), "its feature correction is not finite")
-    for name in _SPACES:
-        if (space := getattr(model, name)) is not None:
-            _check_space(space, model)
-
-
-def _check_space(space: SpeakerSpace, model: AcousticModel) -> None:
-    shape = (model.gaussians.state_count, model.front_end.dimensions)
-    require(
-        space.mean.shape == shape
-        and space.voices.shape == (*space.spreads.shape, *shape)
-        and space.units.shape == shape[1:]
-        and space.speakers > 0
-        and bool((space.spreads > 0).all()),
-        "its speaker space does not fit the model",
-    )

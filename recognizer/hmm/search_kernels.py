@@ -141,3 +141,31 @@ def search_prefix_tree(
             for t in range(frames + 1):
                 totals[node] = max(totals[node], left[t] + lead_out[t])
     return totals
+
+
+@kernel
+def search_phone_loop(scores: np.ndarray, phone_cost: float) -> np.ndarray:
+    """The best node (frames,) when any phone, or silence, may follow any other.
+
+    scores is (frames, nodes): silence, and then three nodes for each phone. Only leaving a phone
+    or silence costs anything.
+    """
+    frames, nodes = scores.shape
+    came_from = np.empty((frames, nodes), np.int32)
+    totals = np.full(nodes, -np.inf)
+    entering, best_end = 0.0, 0
+    for t in range(frames):
+        for node in range(nodes - 1, -1, -1):  # downward, so node - 1 still holds the last frame
+            starts = node == 0 or node % 3 == 1
+            arriving, source = (entering, best_end) if starts else (totals[node - 1], node - 1)
+            came_from[t, node] = source if arriving > totals[node] else node
+            totals[node] = max(arriving, totals[node]) + scores[t, node]
+        best_end = 0
+        for node in range(3, nodes, 3):
+            best_end = node if totals[node] > totals[best_end] else best_end
+        entering = totals[best_end] - phone_cost
+
+    path = np.full(frames, best_end)
+    for t in range(frames - 1, 0, -1):
+        path[t - 1] = came_from[t, path[t]]
+    return path

@@ -143,7 +143,7 @@ def _aligned_frames(model: AcousticModel, sample: Sample, shards: Sequence[Path]
     for piece, alignment in sample.aligned(model, shards):
         states = alignment.path
         kept = random.random(len(states)) < np.where(states == SILENCE, _SILENCE_KEPT, _SPEECH_KEPT)
-        windows = neighbour_frames(len(states))[kept].astype(np.int32)
+        windows = neighbour_frames(np.flatnonzero(kept), len(states)).astype(np.int32)
         parts.append(Frames(piece.features.copy(), windows, states[kept]))
     return Frames.joined(parts)
 

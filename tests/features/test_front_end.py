@@ -5,6 +5,7 @@ from scipy.signal import freqz, resample_poly
 
 from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
+from recognizer.audio.resampling import resample
 from recognizer.features.front_end import FrontEnd, FrontEndSettings
 
 
@@ -73,3 +74,11 @@ def test_telephone_bandwidth_is_found_from_the_signal_whatever_the_rate(front_en
 def test_silence_and_tiny_clips_give_finite_features(front_end, samples):
     features = front_end.features(Audio(samples.astype(np.float32), 16000))
     assert len(features) and np.isfinite(features).all()
+
+
+def test_audio_at_half_the_rate_gives_the_features_of_its_upsampled_copy(front_end, clip):
+    telephone = Audio(resample_poly(clip.samples, 1, 2), 8000)
+    direct, upsampled = (
+        front_end.features(each) for each in (telephone, resample(telephone, 16000))
+    )
+    assert np.abs(direct - upsampled)[:, : front_end.narrow_dimensions].mean() < 0.02

@@ -6,7 +6,7 @@ from scipy.special import logsumexp
 
 from recognizer.decoding.prefix_tree import PrefixTree
 from recognizer.hmm.graph import Graph
-from recognizer.hmm.search_kernels import forward_backward, viterbi
+from recognizer.hmm.search_kernels import forward_backward, search_phone_loop, viterbi
 
 SLOTS = [[[0], []], [[1, 2], [3]], [[0], []]]
 
@@ -87,3 +87,13 @@ def test_the_prefix_tree_scores_each_word_as_a_search_of_it_alone_does(seed):
         stay, leave = transitions[:, graph.states].copy()
         alone = viterbi(scores, graph.states, stay, leave, graph.arcs, graph.entries, graph.exits)
         assert found == pytest.approx(alone[0], abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_phone_loop_equals_viterbi_on_its_full_graph(seed):
+    scores = np.random.default_rng(seed).normal(0, 3, (40, 10)).astype(np.float32)
+    nodes, firsts, lasts = np.arange(10), np.array([0, 1, 4, 7]), np.array([0, 3, 6, 9])
+    arcs = np.array([*((n, n + 1) for n in nodes if n % 3), *product(lasts, firsts)])
+    leave = np.where(nodes % 3, 0, -2.0)
+    expected = viterbi(scores.T.copy(), nodes, np.zeros(10), leave, arcs, firsts, lasts)[1]
+    assert search_phone_loop(scores, 2.0).tolist() == expected.tolist()

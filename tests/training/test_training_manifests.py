@@ -25,4 +25,7 @@ def test_the_public_layouts_become_manifests_without_the_test_speakers(tmp_path)
         for name in ("librispeech", "commands-train")
         for each in read_manifest(tmp_path / "out" / name / "train.tsv")
     ]
-    assert rows == [("19-198-0000.flac", "19", "northanger abbey"), ("aaa_nohash_0.wav", "aaa", "go")]
+    assert rows == [
+        ("19-198-0000.flac", "19", "northanger abbey"),
+        ("aaa_nohash_0.wav", "aaa", "go"),
+    ]

@@ -1,0 +1,46 @@
+"""Measure the unadapted accuracy after each stage of a run of `isoword train --work DIR`."""
+
+import argparse
+from pathlib import Path
+
+from recognizer.audio.reading import read_audio
+from recognizer.decoding.decoder import Decoder
+from recognizer.files.archive import open_archive
+from recognizer.files.manifest import read_manifest
+from recognizer.hmm.model_file import MODEL_VERSION, unpack_model
+from recognizer.lexicon.wordlist import read_word_list
+
+SETS = ("rhyme", "commands", "digits")
+
+
+def accuracy(model, folder, clips):
+    words = read_word_list(folder / "words.txt", model.lexicon)
+    decoder = Decoder(model, words)
+    right = [words[decoder.search(*clip).scores.argmax()].text == text for clip, text in clips]
+    return 100 * sum(right) / len(right)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    default = Path(__file__).parents[2] / "shared" / "speech"
+    parser.add_argument("work", type=Path)
+    parser.add_argument("speech", nargs="?", type=Path, default=default)
+    options = parser.parse_args()
+    clips = {}
+    print("| stage | states | Gaussians |", " | ".join(SETS), "|")
+    for path in sorted(options.work.glob("*/checkpoint"), key=lambda path: path.stat().st_mtime):
+        stage = path.parent.name.rpartition("-")[0]
+        if stage in ("flat-start", "cut", "voices", "calibrate"):  # they change no trained density
+            continue
+        model = unpack_model(open_archive(path, "checkpoint", MODEL_VERSION))
+        cells = [stage, str(model.gaussians.state_count), str(len(model.gaussians.means))]
+        for name in SETS:
+            if name not in clips:
+                tests = read_manifest(options.speech / name / "test.tsv")
+                clips[name] = [(model.front_end.analyse(read_audio(t.path)), t.text) for t in tests]
+            cells.append(f"{accuracy(model, options.speech / name, clips[name]):.1f}")
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
