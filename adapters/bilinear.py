@@ -12,8 +12,8 @@ import numpy as np
 from recognizer.adaptation.adaptations import SpeakerPoint
 from recognizer.adaptation.adapter import Adaptation, Adapter
 from recognizer.adaptation.enrollment import Enrollment
-from recognizer.adaptation.estimation import solve
-from recognizer.adaptation.spaces import BUNDLED, find_space
+from recognizer.adaptation.estimation import caution, solve
+from recognizer.adaptation.spaces import BUNDLED, Origin, find_space
 from recognizer.files.settings import require
 from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.model import AcousticModel
@@ -21,7 +21,7 @@ from recognizer.hmm.regression import StateEvidence, weighted_scatter
 from recognizer.hmm.speaker_space import SpeakerSpace, principal_axes
 
 _MOST_BASIS_VECTORS = 64
-_FRAMES_FOR_A_BASIS_VECTOR = 25  # when the amount of enrollment chooses their number
+_FRAMES_FOR_A_BASIS_VECTOR = 15  # when the amount of enrollment chooses their number
 _ALTERNATIONS = 3
 
 
@@ -35,6 +35,8 @@ class Bilinear(Adapter):
     # average model is taken out before the decomposition, and put back after.
     center: bool = True
     prior: float = 0.0  # 1 trusts the training speakers' spread; 0 is the paper's estimate
+    enough_frames: float = 0.0  # with fewer, the prior grows in proportion
+    origin: Origin = "average"
     space: str = field(default=BUNDLED, metadata={"path": True})
 
     def __post_init__(self) -> None:
@@ -50,7 +52,7 @@ class Bilinear(Adapter):
         means = model.gaussians.collapsed().means
         means[SILENCE] = 0
         if self.center:
-            average = space.leading(0, model.dimensions).shifts(np.zeros(0))
+            average = (space.units * space.mean)[:, : model.dimensions] * (self.origin == "average")
             speakers, content = _centred(space, model.dimensions)
         else:
             average = -means
@@ -67,6 +69,9 @@ class Bilinear(Adapter):
         shifts = average + shifts
         shifts[SILENCE] = 0
         return SpeakerPoint(weights, shifts.astype(np.float16))
+
+    def _prior(self, evidence: StateEvidence) -> float:
+        return self.prior * caution(self.enough_frames, evidence.frames.sum())
 
     def _basis_size(self, evidence: StateEvidence) -> int:
         if self.basis == "auto":
@@ -85,7 +90,7 @@ class Bilinear(Adapter):
         typical = np.eye(len(content)) / content.shape[1]
         style = np.array(
             [
-                solve(gram + np.diag(self.prior / spread), target, typical)
+                solve(gram + np.diag(self._prior(evidence) / spread), target, typical)
                 for gram, target, spread in zip(grams, targets, spreads, strict=True)
             ]
         )
@@ -107,7 +112,7 @@ class Bilinear(Adapter):
         gram, target = evidence.normal_equations(voices)
         flat = mappings.reshape(len(mappings), -1).astype(np.float64)
         typical = flat @ flat.T / content.shape[1]
-        weights = solve(gram + self.prior * np.eye(len(gram)), target, typical)
+        weights = solve(gram + self._prior(evidence) * np.eye(len(gram)), target, typical)
         return weights, units * (np.tensordot(weights, mappings, 1) @ content).T
 
 

@@ -4,7 +4,7 @@ Kuhn, Junqua, Nguyen and Niedzielski (2000), "Rapid speaker adaptation in eigenv
 Equation 1 of Choi and Oh (2005) states it: supervector = e(0) + w(1) e(1) + ... + w(p) e(p).
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from recognizer.adaptation.adaptations import SpeakerPoint
 from recognizer.adaptation.adapter import Adaptation, Adapter
 from recognizer.adaptation.enrollment import Enrollment
 from recognizer.adaptation.estimation import solve
-from recognizer.adaptation.spaces import BUNDLED, find_space
+from recognizer.adaptation.spaces import BUNDLED, Origin, find_space
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.regression import StateEvidence
@@ -23,6 +23,7 @@ from recognizer.hmm.speaker_space import SpeakerSpace
 class Eigenvoice(Adapter):
     voices: int = 20  # at most
     prior: float = 0.0  # 1 trusts the training speakers' spread; 0 is the paper's estimate
+    origin: Origin = "average"
     space: str = field(default=BUNDLED, metadata={"path": True})
 
     def __post_init__(self) -> None:
@@ -31,13 +32,15 @@ class Eigenvoice(Adapter):
 
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
         space = find_space(model, self.space).leading(self.voices, model.dimensions)
-        return locate(space, model, enrollment, self.prior)
+        return locate(space, model, enrollment, self.prior, self.origin)
 
 
 def locate(
-    space: SpeakerSpace, model: AcousticModel, enrollment: Enrollment, prior: float
+    space: SpeakerSpace, model: AcousticModel, enrollment: Enrollment, prior: float, origin: Origin
 ) -> SpeakerPoint:
     """Maximum-likelihood eigen-decomposition: the weights under which the speech is likeliest."""
+    if origin == "model":
+        space = replace(space, mean=0 * space.mean)
     evidence = StateEvidence.of(model, enrollment.statistics(model)).after(space.units * space.mean)
     voices = space.units * space.voices[:, evidence.states]
     gram, target = evidence.normal_equations(voices)

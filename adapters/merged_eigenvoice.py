@@ -12,7 +12,7 @@ from recognizer.adapters.eigenvoice import locate
 
 from recognizer.adaptation.adapter import Adaptation, Adapter
 from recognizer.adaptation.enrollment import Enrollment
-from recognizer.adaptation.spaces import find_space, required
+from recognizer.adaptation.spaces import Origin, find_space, required
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.speaker_space import SpeakerSpace, merge
@@ -22,6 +22,7 @@ from recognizer.hmm.speaker_space import SpeakerSpace, merge
 class MergedEigenvoice(Adapter):
     voices: int = 20  # the paper's s
     prior: float = 0.0
+    origin: Origin = "average"
     # Files, or "bundled". With none, the model's own merge of two halves of its speakers.
     spaces: tuple[str, ...] = field(default=(), metadata={"path": True})
     voices_of_each: int | None = None  # the paper's p and q; by default, all
@@ -35,7 +36,7 @@ class MergedEigenvoice(Adapter):
 
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
         space = self._merged(model).leading(self.voices, model.dimensions)
-        return locate(space, model, enrollment, self.prior)
+        return locate(space, model, enrollment, self.prior, self.origin)
 
     def _merged(self, model: AcousticModel) -> SpeakerSpace:
         if not self.spaces:

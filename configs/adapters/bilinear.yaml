@@ -1,4 +1,6 @@
 adapter: bilinear
 basis: auto
 estimate: em
-prior: 10
+prior: 2
+enough_frames: 1500
+origin: model

@@ -1,3 +1,4 @@
 adapter: eigenvoice
 voices: 40
 prior: 4
+origin: model

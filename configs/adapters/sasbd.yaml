@@ -2,3 +2,4 @@ adapter: sasbd
 bias: all
 prior: 400
 bias_prior: 400
+enough_frames: 900

@@ -1,4 +1,6 @@
+# No bias: the front end has dealt with most of the microphone already.
 adapter: satd
-bias: all
-prior: 200
-bias_prior: 200
+bias: none
+prior: 100
+bias_prior: 100
+enough_frames: 1500

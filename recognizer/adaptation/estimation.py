@@ -43,3 +43,11 @@ def prior_gram(
     ones = typical[:, :, -1]
     together = ones[:, :, None] * ones[:, None, :] / ones[:, -1, None, None]
     return prior * (typical - together) + min(prior, bias_prior) * together, typical
+
+
+def caution(enough_frames: float, frames: float) -> float:
+    """The factor on a prior when the enrollment has fewer frames of speech than are enough.
+
+    A transform fitted to a few words favours those words over the rest of the list.
+    """
+    return max(1.0, enough_frames / max(frames, 1.0))

@@ -13,7 +13,7 @@ import numpy as np
 from recognizer.adaptation.adaptations import MeanTransform
 from recognizer.adaptation.adapter import Adapter
 from recognizer.adaptation.enrollment import Enrollment
-from recognizer.adaptation.estimation import prior_gram
+from recognizer.adaptation.estimation import caution, prior_gram
 from recognizer.errors import TooLittleSpeechError
 from recognizer.files.settings import require
 from recognizer.hmm.contexts import SILENCE
@@ -32,6 +32,7 @@ class RegressionAdapter(Adapter):
 
     prior: float = 0.0  # frames that hold the matrix at the identity; 0 is maximum likelihood
     bias_prior: float = 50.0  # the same for the bias, if `prior` is not lower
+    enough_frames: float = 0.0  # with fewer, the priors grow in proportion
     classes: int = 1  # at most
     class_frames: float = 400.0  # a class is split off once it has this many
     room: bool = False  # also shift the silence model
@@ -49,6 +50,7 @@ class RegressionAdapter(Adapter):
         gaussians, statistics = model.gaussians, enrollment.statistics(model)
         inputs = extended(gaussians.means)
         prior, typical = prior_gram(model, inputs, self.prior, self.bias_prior)
+        prior *= caution(self.enough_frames, enrollment.speech_frames(model))
         solve, parameters = self.solver(model)
 
         def refine(parent: np.ndarray, states: np.ndarray) -> np.ndarray:

@@ -67,8 +67,8 @@ class Fit:
 class Calibration:
     """The defaults, fitted for English, serve a model whose recipe has no `calibrate` stage."""
 
-    sharpness: float = 0.23
-    listed: tuple[float, ...] = (1.3, -3.3, -1.1, 1.7, -3.3, 1.7, -0.5, 0.9)
+    sharpness: float = 0.22
+    listed: tuple[float, ...] = (1.9, -3.3, -0.9, 1.8, -3.3, 1.3, -0.5, 0.9)
 
     @classmethod
     def of(cls, model: AcousticModel) -> "Calibration":
