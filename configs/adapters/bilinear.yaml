@@ -1,6 +1,6 @@
 adapter: bilinear
-basis: auto
+basis: 24
 estimate: em
-prior: 2
-enough_frames: 1500
+prior: 1
+enough_frames: 3000
 origin: model

@@ -1,2 +1,4 @@
+# Tied by phone, so that words that were not enrolled gain too.
 adapter: map
-prior: 25
+tie: phone-state
+prior: 200

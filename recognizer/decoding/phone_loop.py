@@ -88,7 +88,10 @@ def _best_by_node(scores: np.ndarray, nodes: np.ndarray, node_count: int) -> np.
     """
     best = np.empty((scores.shape[1], node_count), np.float32)
     for t in range(scores.shape[1]):
-        best[t] = scores[:, t].mean()
+        total = 0.0
+        for row in range(len(nodes)):
+            total += scores[row, t]
+        best[t] = total / len(nodes)
         for row, node in enumerate(nodes):
             best[t, node] = max(best[t, node], scores[row, t])
     return best

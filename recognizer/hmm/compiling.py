@@ -28,6 +28,7 @@ class _QuickCache(FunctionCache):
     """What `cache=True` gives, but without loading all of numba's compiler for a cached kernel.
 
     That would import scipy, and nearly double the time that one `isoword recognize` takes.
+    Array methods such as `mean` inside a kernel import it too, so recognition's kernels use loops.
     """
 
     def load_overload(self, signature: Any, context: Any) -> Any:

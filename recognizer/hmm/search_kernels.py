@@ -125,7 +125,10 @@ def search_prefix_tree(
     is run through all frames at once, and only one row for each depth is ever held.
     """
     frames = scores.shape[1]
-    leaving = np.empty((depths.max() + 1, frames + 1), np.float32)
+    deepest = 0
+    for depth in depths:
+        deepest = max(deepest, depth)
+    leaving = np.empty((deepest + 1, frames + 1), np.float32)
     leaving[:, 0] = -np.inf
     for t in range(frames + 1):
         leaving[0, t] = lead_in[t]

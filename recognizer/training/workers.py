@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
@@ -33,6 +34,8 @@ class LocalWorkers:
     def map(self, function: Callable[[Item], Output], items: Sequence[Item]) -> Iterator[Output]:
         from joblib import Parallel, delayed
 
+        # joblib replaces a worker that has grown, as by importing librosa. That loses nothing.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         jobs = self.jobs if len(items) > 1 else 1
         # Shared memory maps are read-only, and numba would compile every kernel again for them.
         parallel = Parallel(jobs, return_as="generator", max_nbytes=None, batch_size=1)

@@ -132,9 +132,10 @@ def imported_by(*arguments):
 
 def test_help_and_recognize_import_only_what_they_need(demo, words):
     assert "argparse" in (light := imported_by("--help")) and "numpy" not in light
-    loaded = imported_by("recognize", demo / "test" / "seven.flac", *words)
+    for _ in range(2):  # the first run may have to compile
+        loaded = imported_by("recognize", demo / "test" / "seven.flac", *words)
     assert "numba" in loaded
-    assert not loaded & {"librosa", "matplotlib", "flask", "joblib", "av", "scipy.signal"}
+    assert not loaded & {"librosa", "matplotlib", "flask", "joblib", "av", "scipy.linalg"}
 
 
 def test_with_nowhere_to_cache_it_says_that_it_compiles_and_works(demo, words, tmp_path):
