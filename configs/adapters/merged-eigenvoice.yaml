@@ -1,4 +1,4 @@
 adapter: merged-eigenvoice
 voices: 40
-prior: 4
+prior: 6
 origin: model

@@ -9,9 +9,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from recognizer import data
 from recognizer.adaptation.config import Config, load_config
 from recognizer.adaptation.registry import adapter_names
+from recognizer.data import FOLDER
 from recognizer.errors import ConfigError
 from recognizer.files.bundled import bundled_configs, find_config
 from recognizer.files.disk import PathLike
@@ -19,7 +19,7 @@ from recognizer.files.settings import build_settings, read_yaml, require
 
 UNADAPTED = "none"
 _UNADAPTED_CONFIG = (UNADAPTED, {"adapter": UNADAPTED})
-_DEMO_FOLDER = Path(data.__file__).with_name("demo")
+_DEMO_FOLDER = FOLDER / "demo"
 _FILE_KEYS = ("enroll", "test", "words", "model", "lexicon")
 _KEYS = (*_FILE_KEYS, "sizes", "sets", "configs", "repeats", "seed", "threshold", "title", "data")
 _MOST_GRID_POINTS = 1000

@@ -6,16 +6,15 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from functools import lru_cache
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
-from recognizer import data
 from recognizer.adaptation.enrolling import enroll
 from recognizer.adaptation.prompts import choose_prompts
 from recognizer.adaptation.speaker import Speaker, Take
 from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
 from recognizer.audio.speech import loudest_speech
+from recognizer.data import FOLDER
 from recognizer.errors import EnrollmentError, IsowordError
 from recognizer.files.disk import PathLike
 from recognizer.files.text import read_lines
@@ -30,7 +29,7 @@ from recognizer.web.held_out import cross_validate, tally
 from recognizer.web.uploaded_speaker import open_uploaded_speaker
 from recognizer.web.waveform import outline
 
-_DEMO = Path(data.__file__).with_name("demo")
+_DEMO = FOLDER / "demo"
 SAMPLE_CLIP = _DEMO / "test" / "seven.flac"
 _EXAMPLES_FROM_A_LEXICON = 20
 _REMEMBERED = 4  # speakers and recognisers: a page asks for the same one clip after clip
