@@ -17,7 +17,7 @@ def blocks_of(page):
 
 
 @pytest.mark.install
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.name)
 def test_a_pages_commands_succeed(page, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "demo").symlink_to(ROOT / "data" / "demo")

@@ -50,6 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _load_command(name: str) -> ModuleType:
     """Each command imports what it needs and no more."""
+    # The matrices are small: BLAS threads gain nothing, and crawl when the machine is busy.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.disable()  # imports leave no garbage, and looking for some is a tenth of the start-up
     try:
         return import_module(f"recognizer.cli.{name}")

@@ -145,7 +145,8 @@ def test_with_nowhere_to_cache_it_says_that_it_compiles_and_works(demo, words, t
         tmp_path / "recognizer",
         ignore=shutil.ignore_patterns("__pycache__"),
     )
-    (tmp_path / "recognizer" / "hmm" / "__pycache__").touch()
+    for package in ("hmm", "decoding"):
+        (tmp_path / "recognizer" / package / "__pycache__").touch()
     (tmp_path / "home").touch()
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
