@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from recognizer.adaptation.adapter import Adaptation, Adapter
     from recognizer.adaptation.enrollment import Enrollment
-    from recognizer.building import build_voices, merge_voices, train
+    from recognizer.enrolling.conformance import check_adapter
+    from recognizer.enrolling.enroll import enroll
+    from recognizer.enrolling.loading import load_speaker
     from recognizer.errors import IsowordError
     from recognizer.evaluation.results import sweep
     from recognizer.evaluation.scoring import evaluate
     from recognizer.hmm.model import AcousticModel
     from recognizer.hmm.model_file import load_model
-    from recognizer.recognition import Recognizer, Result
-    from recognizer.speakers.conformance import check_adapter
-    from recognizer.speakers.enrolling import enroll
-    from recognizer.speakers.opening import load_speaker
+    from recognizer.live.stream import Stream
+    from recognizer.recognition.recognizer import Recognizer, Result
     from recognizer.speakers.speaker import Speaker
-    from recognizer.streaming import Stream
-    from recognizer.unlabelled import enroll_unlabelled
+    from recognizer.training.building import build_voices, merge_voices, train
+    from recognizer.unlabelled.enroll import enroll_unlabelled
 
 __version__ = "0.1.0"
 __all__ = [
@@ -55,20 +55,20 @@ _MODULES = {
     "Adapter": "adaptation.adapter",
     "Enrollment": "adaptation.enrollment",
     "IsowordError": "errors",
-    "Recognizer": "recognition",
-    "Result": "recognition",
+    "Recognizer": "recognition.recognizer",
+    "Result": "recognition.recognizer",
     "Speaker": "speakers.speaker",
-    "Stream": "streaming",
-    "build_voices": "building",
-    "check_adapter": "speakers.conformance",
-    "enroll": "speakers.enrolling",
-    "enroll_unlabelled": "unlabelled",
+    "Stream": "live.stream",
+    "build_voices": "training.building",
+    "check_adapter": "enrolling.conformance",
+    "enroll": "enrolling.enroll",
+    "enroll_unlabelled": "unlabelled.enroll",
     "evaluate": "evaluation.scoring",
     "load_model": "hmm.model_file",
-    "load_speaker": "speakers.opening",
-    "merge_voices": "building",
+    "load_speaker": "enrolling.loading",
+    "merge_voices": "training.building",
     "sweep": "evaluation.results",
-    "train": "building",
+    "train": "training.building",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

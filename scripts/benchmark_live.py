@@ -2,18 +2,44 @@
 
 import argparse
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from live_scenes import RATE, SITUATIONS, Scene, background, made_scene, stored_scene
 from threadpoolctl import threadpool_limits
 
 from recognizer import Recognizer, enroll, load_model
+from recognizer.features.network import Network
 from recognizer.files.manifest import read_manifest
+from recognizer.live.settings import COMMANDS
+from recognizer.live.stream import Stream
 
 CHUNK = RATE // 50
 WORDS_IN_A_STREAM = {"commands": 96, "digits": 60, "rhyme": 60}
+
+# The value of each setting that takes its rule away.
+WITHOUT = {
+    "louder": np.inf,
+    "long_talk": 1e6,
+    "look_ahead": 0,
+    "sentence_cost": 0,
+    "talk_cost": 0,
+    "worst_cost": 1e4,
+    "quiet_cost": np.inf,
+    "closure": 0,
+    "clear": 0,
+    "over_background": np.inf,
+    "audible": np.inf,
+    "false_start": 0,
+    "click": 0,
+    "sentence": np.inf,
+    "longest_unknown": np.inf,
+    "nearly": 1,
+    "fading": np.inf,
+}
 
 
 @dataclass(frozen=True)
@@ -30,9 +56,9 @@ class Score:
         return f"{self.found:.0f} / {self.false}" if self.labels else f"- / {self.false}"
 
 
-def score(scene: Scene, model, speakers=None) -> Score:
+def score(scene: Scene, model, speakers=None, settings=COMMANDS) -> Score:
     """A label is found by an accepted word of its text that overlaps it. All others are false."""
-    stream = Recognizer(scene.words, model=model).stream(RATE)
+    stream = Stream(Recognizer(scene.words, model=model), RATE, 1, False, settings)
     turns = {int(start * RATE) // CHUNK * CHUNK: name for name, start in scene.turns.items()}
     answers = []
     for first in range(0, len(scene.samples), CHUNK):
@@ -98,6 +124,27 @@ def print_cost(options, model):
         print(f"{len(words)} commands: {' '.join(words)}", flush=True)
 
 
+def print_rules(options, model):
+    """All the stored streams together, and three minutes of loud talk, without each rule in turn."""
+    scenes = [stored_scene(options.shared / "cases" / "live", name) for name in options.situations]
+    talk = background(options.shared / "speech" / "talk", 180 * RATE, np.random.default_rng(0))
+    scenes.append(replace(scenes[0], samples=talk, labels=[], turns={}))
+    rules = {"nothing": {}} | {name: {name: WITHOUT[name]} for name in options.rules}
+    run = Network._run
+
+    @lru_cache(maxsize=20_000)  # most windows are the same under every rule
+    def remembered(network, log_mel):
+        return run(network, np.frombuffer(log_mel, np.float32).reshape(-1, 80))
+
+    print("| without | found | false | in talk | median delay, s | in each stream |")
+    with patch.object(Network, "_run", lambda own, x: remembered(own, x.astype("f").tobytes())):
+        for name, change in rules.items():
+            *got, in_talk = (score(s, model, settings=replace(COMMANDS, **change)) for s in scenes)
+            delays, false = sum((each.delays for each in got), []), sum(each.false for each in got)
+            cells = name, len(delays), false, in_talk.false, f"{np.median(delays):.2f}"
+            print("|", *(f"{cell} |" for cell in cells), *(f"{each}," for each in got), flush=True)
+
+
 def print_memory(options, model):
     """Ten hours in a room. Each ten minutes have half a minute of talk, and as much of commands."""
     import psutil
@@ -118,6 +165,7 @@ def print_memory(options, model):
 
 
 PARTS = {"stored": print_stored, "made": print_made, "cost": print_cost, "memory": print_memory}
+PARTS["rules"] = print_rules
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -126,6 +174,7 @@ if __name__ == "__main__":
     parser.add_argument("--model")
     parser.add_argument("--situations", nargs="+", choices=SITUATIONS, default=SITUATIONS)
     parser.add_argument("--sets", nargs="+", choices=WORDS_IN_A_STREAM, default=WORDS_IN_A_STREAM)
+    parser.add_argument("--rules", nargs="*", choices=WITHOUT, default=WITHOUT)
     options = parser.parse_args()
     with threadpool_limits(1):
         PARTS[options.part](options, load_model(options.model))

@@ -31,12 +31,12 @@ from recognizer import Recognizer, data, enroll, load_model
 from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
 from recognizer.audio.resampling import resample
-from recognizer.decoding.rough_scores import RoughScorer
 from recognizer.features import correction
 from recognizer.features.correction import Correction
 from recognizer.features.network import Network
 from recognizer.files.manifest import read_manifest
 from recognizer.hmm.gaussians import MixtureScorer
+from recognizer.hmm.rough_scores import RoughScorer
 
 SETS = (("digits", 10), ("commands", 35), ("rhyme", 270), ("rhyme", 5000))
 MODELS = ("english", "small")
@@ -121,13 +121,15 @@ def operations(folder: Path, name: str) -> str:
     def active_products(_, sums, units, weights):
         return np.count_nonzero(units > 0) * sums.shape[1]
 
-    terms = 1 + 2 * model.dimensions
+    def rough_products(scores, _, observations):
+        return scores.sampled.size * (1 + 2 * observations.shape[1])
+
     with (
         counting(Network, "_run", "network", lambda out, *_: len(out) * NETWORK_PRODUCTS),
         counting(Correction, "offsets", "network", lambda _, c, x: len(x) * c.weights[0].size),
         counting(correction, "_add_active_units", "network", active_products),
         counting(MixtureScorer, "_score", "Gaussians", lambda _, s, x: len(x) * s.table.size),
-        counting(RoughScorer, "__call__", "Gaussians", lambda out, *_: out.sampled.size * terms),
+        counting(RoughScorer, "__call__", "Gaussians", rough_products),
     ):
         list(map(recognizer.recognize, clips))
     millions = {kind: count / len(clips) / 1e6 for kind, count in counts.items()}

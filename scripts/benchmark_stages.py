@@ -8,6 +8,7 @@ from recognizer.decoding.decoder import Decoder
 from recognizer.files.archive import open_archive
 from recognizer.files.manifest import read_manifest
 from recognizer.hmm.model_file import MODEL_VERSION, unpack_model
+from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.wordlist import read_word_list
 
 SETS = ("rhyme", "commands", "digits", "noisy", "distant", "children", "learners")
@@ -17,8 +18,7 @@ CHANGE_NO_DENSITY = ("flat-start", "cut", "align", "scenes", "voices", "calibrat
 def accuracy(model, folder, clips):
     words = read_word_list(folder / "words.txt", model.lexicon)
     decoder = Decoder(model, words)
-    searches = ((decoder.search(*model.front_end.analyse(clip)), text) for clip, text in clips)
-    right = [words[search.scores.argmax()].text == text for search, text in searches]
+    right = [decoder.decode(ObservedClip(clip)).word.text == text for clip, text in clips]
     return 100 * sum(right) / len(right)
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from benchmark_household import by_speaker
 
 from recognizer import IsowordError, Recognizer, enroll, enroll_unlabelled, load_model
-from recognizer.adaptation.remembering import RememberingModel
 
 
 def errors(clips, words, model, speaker=None):
@@ -21,7 +20,7 @@ def gain(folder):
     words, enrollments = folder / "words.txt", by_speaker(folder / "enroll.tsv")
     counts = Counter()
     for name, tests in by_speaker(folder / "test.tsv").items():
-        model = RememberingModel.of(load_model())
+        model = load_model()
         for tested, heard in (tests[::2], tests[1::2]), (tests[1::2], tests[::2]):
             audio = [path for path, _ in enrollments[name] + heard]
             try:
@@ -38,7 +37,7 @@ def drift(folder, others):
     words, enrollments, counts = folder / "words.txt", by_speaker(folder / "enroll.tsv"), Counter()
     for number, (name, tests) in enumerate(by_speaker(folder / "test.tsv").items()):
         if audio := others(number):
-            model = RememberingModel.of(load_model())
+            model = load_model()
             own = enroll(enrollments[name], model=model)
             swayed = enroll_unlabelled(audio, words, model=model, add_to=own)
             counts.update(offered=len(audio), taken=swayed.guessed, clips=len(tests))

@@ -1,5 +1,6 @@
 import importlib
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
@@ -13,10 +14,10 @@ ROOT = Path(__file__).parents[1]
 SPEECH = ROOT.parent / "shared" / "speech"
 
 
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if item.get_closest_marker("corpus") and not SPEECH.is_dir():
-            item.add_marker(pytest.mark.skip(reason="needs the corpora in ../shared/speech"))
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("corpus") and not SPEECH.is_dir():
+        end = pytest.fail if os.environ.get("ISOWORD_REQUIRE_SPEECH") else pytest.skip
+        end("needs the corpora in ../shared/speech")
 
 
 @pytest.fixture

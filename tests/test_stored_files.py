@@ -19,6 +19,7 @@ STORED = Path(__file__).with_name("stored")
 MODEL, SPACE, SPEAKER = (STORED / f"format-1.{kind}" for kind in ("model", "voices", "speaker"))
 OLDER, OWN_SPACE = (STORED / f"format-1-bundled{kind}.speaker" for kind in ("", "-own-space"))
 RELEASED = json.loads((STORED / "format-1-bundled.json").read_text())
+SECOND_RELEASE = json.loads((STORED / "format-2-bundled.json").read_text())
 WORDS = ["zero", "six", "seven", "hello", "star"]
 
 
@@ -68,7 +69,7 @@ def test_damaged_newer_foreign_and_wrong_kind_files_each_get_their_own_line(
 ):
     contents = {
         "damaged": SPEAKER.read_bytes()[:-200],
-        "newer isoword": archive_bytes("speaker", 2, {}, {}),
+        "newer isoword": archive_bytes("speaker", 3, {}, {}),
         "not an isoword speaker": b"\x80\x04pickle",
         "is a model file": MODEL.read_bytes(),
     }
@@ -102,11 +103,11 @@ def test_a_speaker_of_the_released_model_scores_as_it_did_with_the_small_one(nam
 def test_it_is_re_enrolled_for_the_default_model_only_once(own_cache, caplog, monkeypatch):
     first = load_speaker(OLDER)
     assert first.model_fingerprint == load_model().fingerprint
-    monkeypatch.setattr("recognizer.speakers.renewal.enroll_again", None)
+    monkeypatch.setattr("recognizer.enrolling.re_enrolling.enroll_again", None)
     assert load_speaker(OLDER).to_bytes() == first.to_bytes()
     assert caplog.text.count("re-enrolled") == 1
     (cached,) = own_cache.iterdir()
-    assert not any(name.startswith("take") for name in open_archive(cached, "speaker", 1).arrays)
+    assert not any(name.startswith("take") for name in open_archive(cached, "speaker", 2).arrays)
 
 
 def test_a_damaged_or_unwritable_cache_costs_only_time(own_cache, caplog, monkeypatch):
@@ -146,6 +147,51 @@ def test_a_format_2_model_gives_the_scores_that_it_gave_when_made():
     expected = json.loads((STORED / "format-2.json").read_text())
     # Processors round 8-bit products differently.
     np.testing.assert_allclose(model.scores(features)[:10].mean(axis=1), expected, rtol=0.02)
+
+
+def scores_on_its_first_take(speaker, model):
+    adapted = speaker.adapted(model)
+    features = [each.front_end.features(speaker.takes[0].audio) for each in adapted.by_stream]
+    return [m.scores(f)[:10].mean(axis=1) for m, f in zip(adapted.by_stream, features, strict=True)]
+
+
+@pytest.mark.parametrize("name", [name for name in SECOND_RELEASE if name.endswith(".speaker")])
+def test_a_speaker_of_the_second_release_scores_as_it_did_with_its_model(name, caplog):
+    own = {
+        "format-2.speaker": STORED / "format-2.model",
+        "format-2-small-telephone.speaker": "small",
+    }
+    model = load_model(own[name]) if name in own else load_model().by_stream[0]
+    (scores,) = scores_on_its_first_take(load_speaker(STORED / name, model=model), model)
+    np.testing.assert_allclose(scores, SECOND_RELEASE[name], rtol=0.02)
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize("kind", ["", "-own-space"])
+def test_it_is_re_enrolled_for_both_streams_of_the_default_model(kind, caplog, monkeypatch):
+    monkeypatch.chdir(STORED)  # its config has a relative path
+    speaker = load_speaker(f"format-2-bundled{kind}.speaker")
+    assert all(each.parameter_count for each in speaker.adaptation.adaptations)
+    assert speaker.model_fingerprint == load_model().fingerprint and len(caplog.messages) == 1
+    assert speaker.config["weigh_streams"] == (speaker.config_name == "auto")
+    listener = Recognizer(WORDS, speaker=speaker)
+    assert [listener.recognize(samples_of(word), rate=RATE).word for word in WORDS] == WORDS
+
+
+def test_without_its_space_it_stays_with_the_network_stream(caplog):
+    speaker = load_speaker(STORED / "format-2-bundled-own-space.speaker")
+    assert speaker.model_fingerprint == SECOND_RELEASE["fingerprint"] and "stays" in caplog.text
+    assert Recognizer(WORDS, speaker=speaker).recognize(samples_of("six"), rate=RATE).word == "six"
+
+
+def test_a_model_and_a_speaker_of_two_streams_give_the_scores_that_they_gave_when_made():
+    model = load_model(STORED / "format-3.model")
+    speaker = load_speaker(STORED / "format-3.speaker", model=model)
+    expected = json.loads((STORED / "format-3.json").read_text())
+    np.testing.assert_allclose(
+        scores_on_its_first_take(speaker, model), expected["scores"], rtol=0.02
+    )
+    assert [each.weight for each in speaker.adapted(model).feature_streams] == expected["weights"]
 
 
 @pytest.mark.parametrize("name", ["network", "network_bank", "means"])

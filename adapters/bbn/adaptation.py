@@ -1,11 +1,28 @@
 """What the adapter keeps of a speaker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+import numpy as np
 from recognizer.adapters.bbn.discrete import DiscreteDensities
 from recognizer.adapters.bbn.normalisation import Warp
 
-from recognizer.plugin import AcousticModel, Adaptation, Enrollment
+from recognizer.plugin import AcousticModel, Adaptation, Enrollment, Scorer
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """Quantising loses detail that little enrollment cannot make up for, so the Gaussians stay."""
+
+    discrete: DiscreteDensities
+    gaussians: Any
+    share: float
+
+    def scorer(self, states: np.ndarray, dimensions: int) -> Scorer:
+        discrete, smooth = (
+            each.scorer(states, dimensions) for each in (self.discrete, self.gaussians)
+        )
+        return lambda frames: self.share * discrete(frames) + (1 - self.share) * smooth(frames)
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +33,13 @@ class SpectralMapping(Adaptation):
     densities: DiscreteDensities
     mapping_parameters: int
     baseline: float | None = None  # the enrollment's log likelihood before adapting
+    share: float = 1.0  # of the discrete densities in a score
 
     def apply(self, model: AcousticModel) -> AcousticModel:
-        return self.densities.apply(self.warp.apply(model) if self.warp else model)
+        model = self.warp.apply(model) if self.warp else model
+        if self.share == 1:
+            return self.densities.apply(model)
+        return replace(model, other_densities=Blend(self.densities, model.densities, self.share))
 
     @property
     def parameter_count(self) -> int:

@@ -12,9 +12,9 @@ from recognizer.adapters.bbn.matching import Matcher, target_frames
 from recognizer.adapters.bbn.prototype import normalise_references, normalise_target
 from recognizer.adapters.bbn.quantised_model import QuantisedModel, quantise_model
 from recognizer.adapters.bbn.reference import Reference
+from recognizer.adapters.bbn.rendition import Rendition, phone_coverage
 from recognizer.adapters.bbn.settings import Settings
 from recognizer.adapters.bbn.sources import choose_references
-from recognizer.adapters.bbn.utterance import Utterance, phone_coverage
 
 from recognizer.plugin import AcousticModel, Enrollment
 
@@ -24,7 +24,7 @@ class Bbn(Settings):
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> SpectralMapping:
         # The *target* is the speaker who enrolls. The *references* say the same words.
         enrollment.alignments(model)  # refuses an enrollment without one usable clip
-        speech = [found for clip in enrollment.clips if (found := Utterance.of_clip(model, clip))]
+        speech = [found for clip in enrollment.clips if (found := Rendition.of_clip(model, clip))]
         references = choose_references(self, enrollment.unadapted(model), speech)
         adapted = self._transformed(model, enrollment, speech, references)
         if not (self.normalise or self.mapping):
@@ -37,7 +37,7 @@ class Bbn(Settings):
         self,
         model: AcousticModel,
         enrollment: Enrollment,
-        speech: list[Utterance],
+        speech: list[Rendition],
         references: tuple[Reference, ...],
     ) -> SpectralMapping:
         wary = self.wary(phone_coverage(model, speech))
@@ -67,7 +67,7 @@ class Bbn(Settings):
 
         def result(densities: Sequence[np.ndarray]) -> SpectralMapping:
             discrete = DiscreteDensities.of(model, books, densities, self.fuzziness)
-            return SpectralMapping(warp, discrete, parameters)
+            return SpectralMapping(warp, discrete, parameters, share=wary.share)
 
         # Section 3.1.3 takes the best of those (judged here on the enrollment); 3.2.1 averages.
         if self.combine == "best":
@@ -80,7 +80,7 @@ class Bbn(Settings):
         self,
         reference: Reference,
         quantised: QuantisedModel,
-        speech: Sequence[Utterance],
+        speech: Sequence[Rendition],
         books: Sequence[Codebook],
     ) -> list[np.ndarray]:
         """P(target's codeword | state) for each stream, as (states, codewords)."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from recognizer.adapters.bbn.codebook import Codebook, require_frames, squared_distances
 from recognizer.adapters.bbn.matching import Matches
-from recognizer.adapters.bbn.utterance import Utterance
+from recognizer.adapters.bbn.rendition import Rendition
 
 from recognizer.plugin import AcousticModel
 
 
 def target_codebook(
-    reference: Codebook, speech: Sequence[Utterance], prior: float, seed: int
+    reference: Codebook, speech: Sequence[Rendition], prior: float, seed: int
 ) -> Codebook:
     """Step 1. A prior starts it from the reference's, so that it covers sounds not yet heard."""
     frames = np.vstack([each.frames for each in speech])
@@ -69,7 +69,7 @@ class Mapper:
 
 
 def mapping_parameters(
-    model: AcousticModel, speech: Sequence[Utterance], books: Sequence[Codebook], by_phone: bool
+    model: AcousticModel, speech: Sequence[Rendition], books: Sequence[Codebook], by_phone: bool
 ) -> int:
     """The target's codewords, and the entries of the matrices."""
     phones = model.tree.origins[np.concatenate([each.states for each in speech]), 0]

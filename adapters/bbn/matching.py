@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 from recognizer.adapters.bbn.codebook import squared_distances
-from recognizer.adapters.bbn.utterance import Utterance
+from recognizer.adapters.bbn.rendition import Rendition
 
 from recognizer.plugin import AcousticModel
 
@@ -22,8 +22,8 @@ Conditioning = Literal["unit-variance", "zero-mean", "weighted"]
 class Pair:
     """Two speakers' renditions of one word."""
 
-    target: Utterance
-    reference: Utterance
+    target: Rendition
+    reference: Rendition
     weight: float = 1.0  # a target's utterance counts once, however many references it meets
 
 
@@ -59,7 +59,7 @@ class Matcher:
         others = np.full(len(model.network_dimensions), np.sqrt(np.square(weights).mean()))
         return cls(np.append(weights, others), conditioning != "unit-variance")
 
-    def condition(self, utterances: Sequence[Utterance]) -> list[np.ndarray]:
+    def condition(self, utterances: Sequence[Rendition]) -> list[np.ndarray]:
         """One speaker's frames, scaled by the statistics of all these utterances."""
         each = [utterance.frames[:, : len(self.weights)] for utterance in utterances]
         together = np.vstack(each)

@@ -6,8 +6,8 @@ from functools import lru_cache
 from recognizer.adapters.bbn.matching import Matcher
 from recognizer.adapters.bbn.normalisation import Normaliser, Warp
 from recognizer.adapters.bbn.reference import Reference
+from recognizer.adapters.bbn.rendition import Rendition, phone_coverage
 from recognizer.adapters.bbn.settings import Settings
-from recognizer.adapters.bbn.utterance import Utterance, phone_coverage
 
 from recognizer.plugin import AcousticModel
 
@@ -24,7 +24,7 @@ _NORMALISATION_SETTINGS = (
 def normalise_target(
     settings: Settings,
     model: AcousticModel,
-    speech: Sequence[Utterance],
+    speech: Sequence[Rendition],
     references: Sequence[Reference],
 ) -> Warp:
     """The map that lays this speech over the prototype's renditions of the same words."""
@@ -39,7 +39,7 @@ def normalise_target(
 def normalise_references(
     settings: Settings,
     model: AcousticModel,
-    speech: Sequence[Utterance],
+    speech: Sequence[Rendition],
     references: tuple[Reference, ...],
 ) -> tuple[Reference, ...]:
     """A recorded reference is normalised on all it says, a synthetic one on the target's words."""
@@ -64,7 +64,7 @@ def _moved(
     settings: Settings,
     model: AcousticModel,
     references: tuple[Reference, ...],
-    said: Sequence[Sequence[Utterance]],
+    said: Sequence[Sequence[Rendition]],
 ) -> tuple[Reference, ...]:
     first = int(settings.prototype == "reference")  # the prototype stays where it is
     return references[:first] + tuple(

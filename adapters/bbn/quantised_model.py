@@ -28,7 +28,7 @@ class QuantisedModel:
 
         A state takes the share of each cell that it would take of a frame at the cell's codeword.
         """
-        gaussians, found = self.model.contrasted, []
+        gaussians, found = self.model.search_gaussians, []
         means = gaussians.means if shifts is None else gaussians.means + shifts[gaussians.states]
         states, priors = np.arange(gaussians.state_count), state_shares(self.model)
         for book, shares in zip(self.codebooks, self.shares, strict=True):

@@ -12,7 +12,7 @@ import numpy as np
 from recognizer.adapters.bbn.matching import Pair
 from recognizer.adapters.bbn.normalisation import Warp
 from recognizer.adapters.bbn.quantised_model import QuantisedModel
-from recognizer.adapters.bbn.utterance import Utterance
+from recognizer.adapters.bbn.rendition import Rendition
 
 from recognizer.plugin import AcousticModel
 
@@ -23,7 +23,7 @@ _MOST_RENDITIONS = 8  # of one word: matching more of them costs time and tells 
 class Reference:
     """One speaker, or several who are pooled as if they were one."""
 
-    recordings: tuple[Utterance, ...] = ()
+    recordings: tuple[Rendition, ...] = ()
     voices: tuple[np.ndarray, ...] = ()  # each (states, dimensions); none is the model's own
 
     @classmethod
@@ -33,7 +33,7 @@ class Reference:
             tuple(each for reference in references for each in reference.voices),
         )
 
-    def recorded_pairs(self, speech: Sequence[Utterance]) -> list[Pair]:
+    def recorded_pairs(self, speech: Sequence[Rendition]) -> list[Pair]:
         """Each of another speaker's utterances with the recordings of its word."""
         pairs = []
         for target in speech:
@@ -43,12 +43,12 @@ class Reference:
             pairs += [Pair(target, each, 1 / len(same)) for each in same]
         return pairs
 
-    def generated_pairs(self, model: AcousticModel, speech: Sequence[Utterance]) -> list[Pair]:
+    def generated_pairs(self, model: AcousticModel, speech: Sequence[Rendition]) -> list[Pair]:
         """Each of another speaker's utterances with the voice's rendition of it."""
         shifts = np.mean(self.voices, axis=0) if self.voices else None
         return [Pair(target, _rendition(model, shifts, target)) for target in speech]
 
-    def pairs(self, model: AcousticModel, speech: Sequence[Utterance]) -> list[Pair]:
+    def pairs(self, model: AcousticModel, speech: Sequence[Rendition]) -> list[Pair]:
         recorded = self.recorded_pairs(speech)
         met = {pair.target for pair in recorded}
         return recorded + self.generated_pairs(model, [each for each in speech if each not in met])
@@ -78,7 +78,7 @@ class Reference:
 
 @lru_cache(maxsize=8)  # they do not depend on the target, and a sweep has many
 def _counts(
-    quantised: QuantisedModel, recordings: tuple[Utterance, ...], fuzziness: float
+    quantised: QuantisedModel, recordings: tuple[Rendition, ...], fuzziness: float
 ) -> list[np.ndarray]:
     """Each stream's frames (states, codewords)."""
     found = []
@@ -90,7 +90,7 @@ def _counts(
     return found
 
 
-def _rendition(model: AcousticModel, shifts: np.ndarray | None, like: Utterance) -> Utterance:
+def _rendition(model: AcousticModel, shifts: np.ndarray | None, like: Rendition) -> Rendition:
     """The voice's way through the same states as another utterance, at the same pace.
 
     Each frame is a mean of its state's Gaussians, weighted by how well they fit the other's frame.

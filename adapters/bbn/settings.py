@@ -37,6 +37,7 @@ class Settings(Adapter):
     codebook_prior: float = 5.0
     mapping_prior: float = 1000.0
     class_prior: float = 0.4
+    share: float = 1.0  # of the discrete densities in a score; the Gaussians keep the rest
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -49,6 +50,7 @@ class Settings(Adapter):
             self.fuzziness == 0 or 0.01 <= self.fuzziness <= 10,
             "fuzziness must be 0, or from 0.01 to 10",
         )
+        require(0 < self.share <= 1, "share must be above 0 and at most 1")
         require(self.seed >= 0, "seed cannot be negative")
         for name in ("backoff", "shift_prior", "codebook_prior", "mapping_prior", "class_prior"):
             require(0 <= getattr(self, name) <= _HEAVIEST, f"{name} must be from 0 to 1e9")
@@ -68,4 +70,5 @@ class Settings(Adapter):
             shift_prior=min(factor * self.shift_prior, _HEAVIEST),
             codebook_prior=min(factor * self.codebook_prior, _HEAVIEST),
             class_prior=min(factor * self.class_prior, _HEAVIEST),
+            share=1.0 if self.share == 1 else self.share * phone_coverage**2,
         )

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 from recognizer.adapters.bbn.reference import Reference
+from recognizer.adapters.bbn.rendition import Rendition
 from recognizer.adapters.bbn.settings import Settings
-from recognizer.adapters.bbn.utterance import Utterance
 
 from recognizer.plugin import (
     AcousticModel,
@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 
 def choose_references(
-    settings: Settings, model: AcousticModel, speech: Sequence[Utterance]
+    settings: Settings, model: AcousticModel, speech: Sequence[Rendition]
 ) -> tuple[Reference, ...]:
     """`model` must be unadapted: what suits the target's features would distort anyone else's."""
     manifest, count = settings.references, settings.speakers
@@ -62,8 +62,8 @@ def _recorded(
     )
 
 
-def _utterance(model: AcousticModel, clip: SpokenWord) -> Utterance | None:
-    utterance = Utterance.of_clip(model, clip)
+def _utterance(model: AcousticModel, clip: SpokenWord) -> Rendition | None:
+    utterance = Rendition.of_clip(model, clip)
     if utterance is None:
         logger.warning("left out the reference %s: it is too short for its word", clip.name)
     return utterance

@@ -36,6 +36,40 @@ class Steps(Adaptation):
 
 
 @dataclass(frozen=True, eq=False)
+class PerStream(Adaptation):
+    """All that was learnt of a speaker. Each field has an entry for each of the model's streams."""
+
+    adaptations: tuple[Adaptation, ...]
+    narrowband: tuple[bool, ...]  # whether it was learnt on the telephone band alone
+    weights: tuple[float, ...] = ()  # none keeps the model's own
+
+    def starting_models(self, model: AcousticModel) -> list[AcousticModel]:
+        pairs = zip(model.by_stream, self.narrowband, strict=True)
+        return [each.narrowband if narrowband else each for each, narrowband in pairs]
+
+    def apply(self, model: AcousticModel) -> AcousticModel:
+        starts = self.starting_models(model)
+        adapted = [own.apply(start) for own, start in zip(self.adaptations, starts, strict=True)]
+        streams = [each.first_stream for each in adapted]
+        if self.weights:
+            streams = [replace(s, weight=w) for s, w in zip(streams, self.weights, strict=True)]
+        unadapted = model.with_streams([start.first_stream for start in starts])
+        return replace(
+            model.with_streams(streams), topology=adapted[0].topology, unadapted=unadapted
+        )
+
+    @property
+    def parameter_count(self) -> int:
+        return sum(each.parameter_count for each in self.adaptations) + len(self.weights[1:])
+
+    def likelihood_gain(self, model: AcousticModel, enrollment: Enrollment) -> float:
+        """The mean over the streams that were adapted."""
+        pairs = zip(self.adaptations, self.starting_models(model), strict=True)
+        gains = [own.likelihood_gain(start, enrollment.heard_by(start)) for own, start in pairs]
+        return sum(gains) / max(sum(map(bool, gains)), 1)
+
+
+@dataclass(frozen=True, eq=False)
 class MeanTransform(Adaptation):
     """Each mean moves by its class's matrix times [mean, 1]. Zero matrices change nothing."""
 

@@ -1,4 +1,4 @@
-"""Adapter configs: one adapter with its settings, or a chain of them."""
+"""Adapter configs: one adapter with its settings, or a chain of them, and the streams to adapt."""
 
 import logging
 from collections.abc import Mapping
@@ -15,25 +15,42 @@ from recognizer.files.bundled import bundled_configs, find_config
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import build_settings, read_yaml
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.streams import STREAM_KINDS
 
 logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class OnStream(Adapter):
+    """A stage that names its stream, and leaves the others as they are."""
+
+    adapter: Adapter
+    stream: str
+
+    def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
+        is_named = model.first_stream.kind == self.stream
+        return self.adapter.adapt(model, enrollment) if is_named else Steps()
 
 
 @dataclass(frozen=True)
 class Chain(Adapter):
     """Each stage starts from the result of the one before, and aligns the enrollment again."""
 
-    stages: tuple[Adapter, ...]
+    stages: tuple[Adapter, ...] = ()
+    weigh_streams: bool = False  # afterwards, held-out takes choose the streams' weights
 
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
         steps, enrollment = [], replace(enrollment, before_chain=enrollment.unadapted(model))
         for stage in self.stages:
+            if isinstance(stage, OnStream) and stage.stream != model.first_stream.kind:
+                continue
+            name = _settings_of(stage)["adapter"]
             if model.other_densities is not None:
-                raise ConfigError(f"{name_of(stage)} cannot follow a stage with discrete densities")
+                raise ConfigError(f"{name} cannot follow a stage with discrete densities")
             try:
                 steps.append(stage.adapt(model, enrollment))
             except NoSpeakerSpaceError as problem:
-                logger.warning("the %s stage is left out: %s", name_of(stage), problem)
+                logger.warning("the %s stage is left out: %s", name, problem)
                 continue
             model = steps[-1].apply(model)
         return Steps(tuple(steps))
@@ -79,22 +96,39 @@ def load_config(
 
     stages = [_with_full_paths(stage, folder, where) for stage in _stages_in(settings, where)]
     for key, value in (overrides or {}).items():
-        _override(stages, key, value, where)
+        if key == "weigh_streams" and "stages" in settings:
+            settings[key] = value
+        else:
+            _override(stages, key, value, where)
     adapters = tuple(_build(_with_full_paths(stage, base, where), where) for stage in stages)
-    return Config(name, Chain(adapters) if "stages" in settings else adapters[0])
+    if "stages" not in settings:
+        return Config(name, adapters[0])
+    options = {key: value for key, value in settings.items() if key != "stages"}
+    return Config(name, replace(build_settings(Chain, options, where=where), stages=adapters))
+
+
+def for_streams_of(model: AcousticModel, adapter: Adapter) -> Adapter:
+    """If the model has no stream that any stage adapts, the stages adapt those that it has."""
+    stages = adapter.stages if isinstance(adapter, Chain) else (adapter,)
+    kinds = [stream.kind for stream in model.feature_streams]
+    idle = [each for each in stages if isinstance(each, OnStream) and each.stream not in kinds]
+    if len(idle) < len(stages):
+        return adapter
+    logger.warning("%s has no %s stream; its own is adapted instead", model.name, idle[0].stream)
+    return Chain(tuple(each.adapter for each in idle))
 
 
 def _settings_of(adapter: Adapter) -> dict[str, Any]:
     if isinstance(adapter, Chain):
-        return {"stages": [_settings_of(stage) for stage in adapter.stages]}
+        stages = [_settings_of(stage) for stage in adapter.stages]
+        return {"stages": stages, "weigh_streams": adapter.weigh_streams}
+    if isinstance(adapter, OnStream):
+        return {**_settings_of(adapter.adapter), "stream": adapter.stream}
     return {"adapter": name_of(adapter), **(asdict(adapter) if is_dataclass(adapter) else {})}
 
 
 def _stages_in(settings: dict[str, Any], where: str) -> list[dict[str, Any]]:
     stages = settings.get("stages", [settings])
-    if "stages" in settings and len(settings) > 1:
-        extra = next(key for key in settings if key != "stages")
-        raise ConfigError(f"{where}: unknown key {extra!r}; a chain has only `stages`")
     if not (
         isinstance(stages, list)
         and stages
@@ -130,7 +164,7 @@ def _override(stages: list[dict[str, Any]], key: str, value: Any, where: str) ->
     for stage in stages:
         names = [field.name for field in _fields_of(stage, where)]
         known += [f"{stage['adapter']}.{name}" if len(stages) > 1 else name for name in names]
-        if setting in names and adapter in ("", stage["adapter"]):
+        if setting in (*names, "stream") and adapter in ("", stage["adapter"]):
             stage[setting], found = value, True
     if not found:
         listed = ", ".join(dict.fromkeys(known)) or "none"
@@ -139,4 +173,9 @@ def _override(stages: list[dict[str, Any]], key: str, value: Any, where: str) ->
 
 def _build(stage: dict[str, Any], where: str) -> Adapter:
     settings = {key: value for key, value in stage.items() if key != "adapter"}
-    return build_settings(adapter_class(stage["adapter"]), settings, where=where)
+    has_its_own = any(field.name == "stream" for field in _fields_of(stage, where))
+    stream = None if has_its_own else settings.pop("stream", None)
+    adapter = build_settings(adapter_class(stage["adapter"]), settings, where=where)
+    if stream not in (None, *STREAM_KINDS):
+        raise ConfigError(f"{where}: stream must be {' or '.join(STREAM_KINDS)}, not {stream!r}")
+    return adapter if stream is None else OnStream(adapter, stream)

@@ -1,7 +1,7 @@
 """A speaker's recordings and their words, aligned and counted on request."""
 
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,18 +9,21 @@ import numpy as np
 from recognizer.audio.clip import Audio
 from recognizer.errors import TooLittleSpeechError
 from recognizer.features.front_end import FrontEnd
-from recognizer.hmm.alignment import Alignment, align, word_graph
 from recognizer.hmm.contexts import SILENCE
-from recognizer.hmm.graph import Graph
 from recognizer.hmm.model import AcousticModel
-from recognizer.hmm.statistics import Statistics
-from recognizer.hmm.tree import TyingTree
+from recognizer.hmm.observed_clip import ObservedClip
+from recognizer.hmm.statistics import Alignment, Statistics
+from recognizer.hmm.topology import Topology
 from recognizer.lexicon.word import Word
+from recognizer.search.compiler import compile_graph
+from recognizer.search.forward_backward import align
+from recognizer.search.state_graph import StateGraph
+from recognizer.search.word_graph import WordGraph
 
 
 @dataclass(frozen=True, eq=False)
 class SpokenWord:
-    """One recording of one word."""
+    """One recording of one word, with one stream's features."""
 
     word: Word
     features: np.ndarray  # (frames, features), before any adaptation
@@ -33,30 +36,40 @@ class SpokenWord:
     def of_audio(
         cls, model: AcousticModel, audio: Audio, word: Word, name: str = "a recording"
     ) -> "SpokenWord":
-        return cls(word, *model.front_end.analyse(audio), name, audio, model.front_end)
+        return cls.of_clip(model, ObservedClip(audio), word, name)
+
+    @classmethod
+    def of_clip(
+        cls, model: AcousticModel, clip: ObservedClip, word: Word, name: str = "a recording"
+    ) -> "SpokenWord":
+        spoken = cls(word, *clip.analysis(model.front_end), name, clip.audio, model.front_end)
+        vars(spoken)["observed"] = clip
+        return spoken
+
+    @cached_property
+    def observed(self) -> ObservedClip:
+        return ObservedClip(self.audio, {self.front_end: (self.features, self.narrowband)})
+
+    def heard_by(self, model: AcousticModel) -> "SpokenWord":
+        """With the features of this model's stream."""
+        if self.front_end in (None, model.front_end):
+            return self
+        if model.front_end not in self._others:
+            self._others[model.front_end] = self.of_clip(model, self.observed, self.word, self.name)
+        return self._others[model.front_end]
 
     def alignment(self, model: AcousticModel) -> Alignment | None:
         """None if the clip is too short for its word. Computed once for each model."""
         if model not in self._alignments:
-            observations = model.observe(self._features_by(model.front_end), self.narrowband)
-            found = align(model, observations, self._graph(model))
+            observations = self.observed.observations(model.first_stream)
+            found = align(model, observations, _graph_of(model.topology, self.word))
             if found and observations.shape[1] < model.dimensions:
                 found = _with_upper_band(found, model)
             self._alignments[model] = found
         return self._alignments[model]
 
-    def _features_by(self, front_end: FrontEnd) -> np.ndarray:
-        if self.audio is None or front_end is self.front_end:
-            return self.features
-        return front_end.features(self.audio)
-
-    def _graph(self, model: AcousticModel) -> Graph:
-        if model.tree not in self._graphs:
-            self._graphs[model.tree] = word_graph(model, self.word.pronunciations)
-        return self._graphs[model.tree]
-
     @cached_property
-    def _graphs(self) -> dict[TyingTree, Graph]:
+    def _others(self) -> dict[FrontEnd, "SpokenWord"]:
         return {}
 
     @cached_property
@@ -65,6 +78,11 @@ class SpokenWord:
 
     def __reduce__(self) -> tuple:
         return SpokenWord, tuple(getattr(self, each.name) for each in fields(self))
+
+
+@lru_cache(maxsize=1024)
+def _graph_of(topology: Topology, word: Word) -> StateGraph:
+    return compile_graph(topology, WordGraph.of_words([word]))
 
 
 def _with_upper_band(alignment: Alignment, model: AcousticModel) -> Alignment:
@@ -91,6 +109,9 @@ class Enrollment:
     def unadapted(self, model: AcousticModel) -> AcousticModel:
         """An adapter's model, without what earlier stages have learnt of this speaker."""
         return self.before_chain or model
+
+    def heard_by(self, model: AcousticModel) -> "Enrollment":
+        return Enrollment(tuple(clip.heard_by(model) for clip in self.clips))
 
     @property
     def narrowband(self) -> bool:

@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
 from recognizer.audio.reading import read_audio
-from recognizer.decoding.long_clips import main_speech
 from recognizer.errors import WordError
 from recognizer.files.disk import PathLike
 from recognizer.files.manifest import Recording, read_recordings
 from recognizer.hmm.model import AcousticModel
+from recognizer.live.long_clips import main_speech
 
 # A sweep enrolls many speakers against the same recordings. A key is a recording and its date.
 _CLIPS: WeakKeyDictionary[AcousticModel, dict[tuple[Recording, int], SpokenWord]]

@@ -23,6 +23,18 @@ class Audio:
         return len(self.samples) / self.rate
 
 
+@dataclass(frozen=True)
+class Segment:
+    """A stretch of a recording, which begins `start` seconds into it."""
+
+    start: float
+    audio: Audio
+
+    @property
+    def end(self) -> float:
+        return self.start + self.audio.seconds
+
+
 def audio_from_array(array: Any, rate: float, *, name: str = "audio") -> Audio:
     """Check samples and make them mono: (n,), (n, channels) or (channels, n), of any number type.
 

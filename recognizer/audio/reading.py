@@ -15,7 +15,7 @@ import numpy as np
 from recognizer import limits
 from recognizer.audio.clip import Audio, ChannelMixer, check_length, check_samples
 from recognizer.audio.decoders import Block, decode
-from recognizer.audio.stretches import Tape
+from recognizer.audio.stretches import DecodedSamples
 from recognizer.errors import AudioError
 from recognizer.files.disk import PathLike, explain
 from recognizer.files.recording import Stretch
@@ -44,8 +44,8 @@ def stream_audio(source: PathLike | bytes) -> tuple[int, Iterator[np.ndarray]]:
 
 
 @functools.lru_cache(maxsize=2)
-def _tape_of(path: Path, version: object) -> Tape:
-    return Tape(*stream_audio(path))
+def _tape_of(path: Path, version: object) -> DecodedSamples:
+    return DecodedSamples(*stream_audio(path))
 
 
 def _version_of(path: Path) -> object:

@@ -16,7 +16,7 @@ _SAMPLE_BYTES = 4
 _OVERSHOOT_SECONDS = 0.5  # times are rounded; Kaldi allows as much
 
 
-class Tape:
+class DecodedSamples:
     """A recording's samples as far as they have been needed, on disk once they are many.
 
     Seeking in the file itself would be quicker, but is inexact in MP3 and wrong in a cut FLAC.

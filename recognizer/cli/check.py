@@ -11,7 +11,7 @@ from recognizer.decoding.confusable import confusable_pairs
 from recognizer.files.manifest import doubt_about_labels, read_corpus
 from recognizer.hmm.model_file import load_model
 from recognizer.lexicon.wordlist import notes_on, read_word_list
-from recognizer.recognition import read_grammar
+from recognizer.recognition.recognizer import read_grammar
 from recognizer.training.inspection import inspect_corpus
 from recognizer.training.language import choose_lexicon
 from recognizer.workers.pool import open_workers

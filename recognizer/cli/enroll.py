@@ -7,6 +7,8 @@ from pathlib import Path
 from recognizer.audio.reading import read_audio
 from recognizer.cli.inputs import lexicon_for
 from recognizer.cli.options import UsageError, add_model, add_settings, add_words_or_sentences
+from recognizer.enrolling.enroll import enroll
+from recognizer.enrolling.prompts import takes_of_reading
 from recognizer.errors import AudioError, EnrollmentError
 from recognizer.files.archive import refuse_to_replace_other_file
 from recognizer.files.manifest import recordings_of
@@ -15,10 +17,8 @@ from recognizer.files.text import read_lines
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import load_model
 from recognizer.lexicon.wordlist import parse_word_list
-from recognizer.speakers.enrolling import enroll
-from recognizer.speakers.prompts import takes_of_reading
 from recognizer.speakers.speaker import Speaker, Take
-from recognizer.unlabelled import enroll_unlabelled
+from recognizer.unlabelled.enroll import enroll_unlabelled
 
 logger = logging.getLogger(__name__)
 

@@ -16,8 +16,8 @@ from recognizer.hmm.model_file import (
     model_path,
     unpack_model,
 )
-from recognizer.speakers.reading import read_speaker
 from recognizer.speakers.speaker import SPEAKER_VERSION
+from recognizer.speakers.speaker_file import read_speaker
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -40,14 +40,14 @@ def run(options: Namespace) -> int:
     for name, value in facts.items():
         if isinstance(value, dict):
             value = json.dumps(value, ensure_ascii=False)
-        print(f"{name:<16}{', '.join(value) if isinstance(value, list) else value}")
+        print(f"{name:<16}{', '.join(map(str, value)) if isinstance(value, list) else value}")
     return 0
 
 
 def _model(path: str) -> dict[str, Any]:
     archive = open_archive(path, "model", MODEL_VERSION)
     model = unpack_model(archive)
-    space = model.speaker_space
+    space, kinds = model.speaker_space, [stream.kind for stream in model.feature_streams]
     return {
         "kind": "model",
         "path": path,
@@ -55,7 +55,9 @@ def _model(path: str) -> dict[str, Any]:
         "fingerprint": model.fingerprint,
         "rate": model.front_end.settings.rate,
         "dimensions": model.dimensions,
-        "network": bool(len(model.network_dimensions)),
+        "network": "network" in kinds,
+        "streams": kinds,
+        "stream_weights": [round(stream.weight, 2) for stream in model.feature_streams],
         "lexicon": model.lexicon.base,
         "phones": list(model.phones[1:]),
         "states": model.gaussians.state_count,
@@ -80,6 +82,7 @@ def _speaker(path: str) -> dict[str, Any]:
         "recordings": len(speaker.words),
         "seconds": round(speaker.seconds, 1),
         "narrowband": speaker.narrowband,
+        "stream_weights": [round(weight, 2) for weight in speaker.adaptation.weights],
         "words": list(speaker.words),
         "learnt": list(speaker.learnt),
         "parameters": parameters,

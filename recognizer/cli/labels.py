@@ -15,7 +15,7 @@ from recognizer.files.disk import write_atomically
 from recognizer.files.labels import LABEL_SUFFIXES, format_labels
 from recognizer.files.manifest import list_audio
 from recognizer.files.textgrid import Interval, Tier
-from recognizer.recognition import Recognizer
+from recognizer.recognition.recognizer import Recognizer
 
 logger = logging.getLogger(__name__)
 

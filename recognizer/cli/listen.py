@@ -14,13 +14,13 @@ from recognizer.audio.live import LiveSound, open_microphone, open_pipe, sound_i
 from recognizer.cli.actions import Actions
 from recognizer.cli.options import UsageError, add_recognition, positive
 from recognizer.cli.recognize import add_spot, build_recognizer, print_result
+from recognizer.enrolling.loading import load_speaker
 from recognizer.errors import IsowordError
 from recognizer.files.archive import refuse_to_replace_other_file
 from recognizer.hmm.model_file import load_model
-from recognizer.recognition import Recognizer, Result
-from recognizer.speakers.learner import Learner
-from recognizer.speakers.opening import load_speaker
-from recognizer.streaming import Stream
+from recognizer.live.stream import Stream
+from recognizer.recognition.recognizer import Recognizer, Result
+from recognizer.unlabelled.online import OnlineEnrollment
 
 logger = logging.getLogger(__name__)
 
@@ -51,29 +51,29 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     word_list = _WatchedWordList(options)
-    learner = _start_learning(options) if options.adapt else None
+    online = _start_learning(options) if options.adapt else None
     recognizer = build_recognizer(options)
     actions = Actions.read(options.actions, recognizer.vocabulary) if options.actions else None
     sound = _open_sound(options)
     stream = recognizer.stream(sound.rate, channels=sound.channels, spot=options.spot)
     _warm_up(recognizer, options.spot)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        if learner:
-            stack.callback(lambda: learner.finish(stream.recognizer.vocabulary))
+        if online:
+            stack.callback(lambda: online.finish(stream.recognizer.vocabulary))
         if actions:
             stack.enter_context(closing(actions))
         if sound.name != "-":
             stack.enter_context(_drivers_silenced())
             logger.info("listening at %d Hz; Ctrl-C stops", sound.rate)
         stack.enter_context(closing(sound.chunks))
-        for result in _results(stream, sound, word_list, learner):
+        for result in _results(stream, sound, word_list, online):
             if actions:
                 actions.start(result)
             print_result(sound.name, result, options, timed=True)
-    return 1 if learner and learner.has_failed else 0
+    return 1 if online and online.has_failed else 0
 
 
-def _start_learning(options: Namespace) -> Learner:
+def _start_learning(options: Namespace) -> OnlineEnrollment:
     """Once the file exists, it is the speaker. Until then, `--speaker` is where learning starts."""
     if options.spot:
         raise UsageError("--adapt learns from words that stand apart, so not with --spot")
@@ -83,7 +83,7 @@ def _start_learning(options: Namespace) -> Learner:
     path, options.model = Path(options.adapt), load_model(options.model)
     if source := path if path.exists() else options.speaker:
         options.speaker = load_speaker(source, model=options.model)
-    return Learner(path, options.model, None if path.exists() else options.speaker)
+    return OnlineEnrollment(path, options.model, None if path.exists() else options.speaker)
 
 
 def _open_sound(options: Namespace) -> LiveSound:
@@ -118,12 +118,12 @@ def _drivers_silenced() -> Iterator[None]:
 
 
 def _results(
-    stream: Stream, sound: LiveSound, word_list: "_WatchedWordList", learner: Learner | None
+    stream: Stream, sound: LiveSound, word_list: "_WatchedWordList", online: OnlineEnrollment | None
 ) -> Iterator[Result]:
     for chunk in chain(sound.chunks, [None]):
         word_list.update(stream)
         results = stream.finish() if chunk is None else stream.feed(chunk)
-        adapted = learner.hear(stream.clips, stream.recognizer.vocabulary) if learner else None
+        adapted = online.hear(stream.clips, stream.recognizer.vocabulary) if online else None
         yield from results
         if adapted and chunk is not None:
             stream.use(stream.recognizer.with_model(adapted))

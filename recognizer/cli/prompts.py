@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 
 from recognizer.cli.inputs import lexicon_for
 from recognizer.cli.options import add_model, add_words_or_sentences, positive
+from recognizer.enrolling.prompts import choose_prompts, everyday_words
 from recognizer.hmm.model_file import load_model
 from recognizer.lexicon.spelling import is_letter
-from recognizer.recognition import pronounce_words, read_grammar
-from recognizer.speakers.prompts import choose_prompts, everyday_words
+from recognizer.recognition.recognizer import pronounce_words, read_grammar
 
 
 def add_options(parser: ArgumentParser) -> None:

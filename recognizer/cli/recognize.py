@@ -13,12 +13,12 @@ from uuid import UUID, uuid4
 from recognizer.cli.batches import can_be_shared, in_workers
 from recognizer.cli.labels import add_label_options, write_labels
 from recognizer.cli.options import add_jobs, add_recognition
-from recognizer.compiling import brief_job
 from recognizer.errors import IsowordError
 from recognizer.files.disk import PathLike
 from recognizer.files.encodings import text_encoding
 from recognizer.files.manifest import list_audio
-from recognizer.recognition import Recognizer, Result
+from recognizer.recognition.recognizer import Recognizer, Result
+from recognizer.runtime.kernels import brief_job
 from recognizer.workers.pool import all_cores
 
 logger = logging.getLogger(__name__)

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from recognizer.building import train
 from recognizer.cli.options import add_encoding, add_workers
+from recognizer.training.building import train
 
 
 def add_options(parser: ArgumentParser) -> None:

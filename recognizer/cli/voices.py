@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from recognizer.building import build_voices, merge_voices
 from recognizer.cli.options import add_command, add_model, add_workers, positive
+from recognizer.training.building import build_voices, merge_voices
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -1,1 +1,1 @@
-"""From features to ranked words: the search, the phone loop and confidence."""
+"""From a clip to a hypothesis, its confidence and the result."""

@@ -1,11 +1,9 @@
 """Which words of a list are easily taken for each other, judged by the model alone."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from recognizer.decoding.confidence import Calibration
 from recognizer.decoding.decoder import Decoder
 from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.model import AcousticModel
@@ -28,16 +26,18 @@ def confusable_pairs(model: AcousticModel, words: Sequence[Word]) -> list[tuple[
 
 
 def lead_of_each_over_each(model: AcousticModel, words: Sequence[Word]) -> np.ndarray:
-    """The log odds (said, rival) by which a word wins when the model itself says it.
+    """The log odds (said, rival) by which a word wins when the first stream itself says it.
 
     It says a word as the mean of each state, for as long as that state usually lasts.
     """
-    decoder, sharpness = Decoder(model, words, exhaustive=True), Calibration.of(model).sharpness
+    decoder, stream = Decoder(model, words), model.first_stream
+    score = stream.densities.scorer(decoder.tree.states, stream.dimensions)
     means, leads = model.gaussians.collapsed().means, []
     for number in range(len(words)):
         states = np.array(decoder.states_of(number))
         spoken = states.repeat(np.round(1 / (1 - model.self_loops[states])).astype(int))
         said = means[np.pad(spoken, _PAUSE, constant_values=SILENCE)].astype(np.float32)
-        scores = decoder.search_observations(said).scores
-        leads.append((scores[number] - scores) * sharpness / math.sqrt(len(spoken)))
+        scores = decoder.word_scores(score(said))
+        odds = stream.calibrated.log_odds(scores, len(spoken))
+        leads.append(odds[number] - odds)
     return np.array(leads)

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.audio.tape import Segment
-from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE
-from recognizer.hmm.graph import run_bounds
-from recognizer.hmm.model import AcousticModel
+from recognizer.audio.clip import Segment
+from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE, run_bounds
+from recognizer.hmm.topology import Topology
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Result:
     speaker: str | None = None  # which of several
 
 
-def phones_on(path: np.ndarray, model: AcousticModel, clip: Segment) -> tuple[Phone, ...]:
+def phones_on(path: np.ndarray, topology: Topology, clip: Segment) -> tuple[Phone, ...]:
     """From the tied state of each of a clip's frames (frames,)."""
     changes = run_bounds(path)
     speech = np.flatnonzero(path[changes[:-1]] != SILENCE)
@@ -52,5 +51,5 @@ def phones_on(path: np.ndarray, model: AcousticModel, clip: Segment) -> tuple[Ph
     ends = changes[speech[STATES_PER_PHONE - 1 :: STATES_PER_PHONE] + 1]
     frame_seconds = clip.audio.seconds / len(path)
     starts, stops = np.round(clip.start + frame_seconds * np.array([firsts, ends]), 3).tolist()
-    names = [model.phones[n] for n in model.tree.origins[path[firsts], 0]]
+    names = [topology.phones[n] for n in topology.tree.origins[path[firsts], 0]]
     return tuple(map(Phone, names, starts, stops))

@@ -2,122 +2,107 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from recognizer.audio.tape import Segment
+from recognizer.audio.clip import Segment
+from recognizer.decoding.confidence import WAKE_WORD, WORD_LIST, OperatingPoint, confidences
 from recognizer.decoding.decoder import Decoder
-from recognizer.decoding.frame_scores import FrameScorer
-from recognizer.decoding.network import Network, Setting
+from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.decoding.results import Alternative, Result, phones_on
-from recognizer.decoding.speech_finder import Speech
-from recognizer.decoding.word_graph import WordGraph
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
+from recognizer.search.compiler import Background, compile_graph
+from recognizer.search.state_graph import StateGraph
+from recognizer.search.word_graph import Route, WordGraph
 
-# A clip's confidence is nearly yes or no, and expects a listed word as often as not. For a wake
-# word its odds are softened to their root, and divided by this.
-_ODDS_AGAINST_A_WAKE_WORD = 15.0
 _REMEMBERED = 64  # words that have been spotted
 
 
 class Vocabulary(ABC):
     """A graph by which speech is found in a stream, and a way to name a clip of that speech."""
 
-    whole_clip_seconds = 0.0  # up to this length, a long clip is heard whole, and not searched
+    whole_clip_seconds = 0.0  # up to this length, a long clip is decoded whole, and not cut up
     intents: tuple[str, ...] = ()
+    operating_point = WORD_LIST
 
-    def __init__(self, model: AcousticModel, words: Sequence[Word]) -> None:
-        self.model, self.words = model, words
-        self._networks: dict[Setting, Network] = {}
-
-    @abstractmethod
-    def graph(self) -> WordGraph: ...
-
-    @abstractmethod
-    def recognize(self, clip: Segment) -> Result: ...
-
-    def recognize_spotted(self, speech: Speech) -> Result:
-        """For a sentence of the graph that the search has found inside talk."""
-        return self.recognize(speech.clip)
+    def __init__(
+        self, model: AcousticModel, words: Sequence[Word], threshold: float = 0.0, top: int = 1
+    ) -> None:
+        self.model, self.words, self.threshold, self.top = model, words, threshold, top
+        self._state_graphs: dict[Background, StateGraph] = {}
 
     @abstractmethod
-    def path(self, features: np.ndarray, narrowband: bool) -> tuple[np.ndarray, np.ndarray] | None:
-        """A clip's observations (frames, dimensions), and its likeliest tied states (frames,)."""
+    def word_graph(self) -> WordGraph: ...
 
     @abstractmethod
-    def likeliest(self, features: np.ndarray, narrowband: bool) -> tuple[Word | None, float]:
-        """What a clip most likely says, as one word or phrase, and the confidence in that."""
+    def decode(self, clip: ObservedClip) -> Hypothesis | None:
+        """None if the clip is too short for anything that may be said."""
 
     @abstractmethod
     def with_model(self, model: AcousticModel) -> "Vocabulary":
         """The same words and settings, for an adapted model."""
 
+    def recognize(
+        self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
+    ) -> Result:
+        """`spotted` is what the search found there inside running talk. `clip` saves work."""
+        hypothesis = self.decode(clip or ObservedClip(segment.audio))
+        return self._result(segment, hypothesis, self.operating_point)
+
     def meaning(self, text: str) -> object:
         """Equal for texts that count as the same answer. None if the text cannot be one."""
         return label(text) if label(text) in self._labels else None
 
+    def state_graph(self, background: Background) -> StateGraph:
+        """Compiled on first use: a short clip of a listed word needs none."""
+        if background not in self._state_graphs:
+            graph = compile_graph(self.model.topology, self.word_graph(), background)
+            self._state_graphs[background] = graph
+        return self._state_graphs[background]
+
+    def _result(self, segment: Segment, found: Hypothesis | None, point: OperatingPoint) -> Result:
+        if found is None:
+            return Result(None, 0.0, round(segment.start, 3), round(segment.end, 3), (), ())
+        sure, ranks = confidences(found, point), np.argsort(-found.scores, kind="stable")
+        alternatives = tuple(
+            Alternative(found.candidates[rank].text, float(sure[rank]))
+            for rank in ranks[: self.top]
+        )
+        best, phones = alternatives[0], phones_on(found.clip_path, self.model.topology, segment)
+        word = best.word if best.confidence >= self.threshold else None
+        return Result(word, best.confidence, phones[0].start, phones[-1].end, alternatives, phones)
+
     @cached_property
     def _labels(self) -> set[str]:
         return {label(word.text) for word in self.words}
-
-    @cached_property
-    def scorer(self) -> FrameScorer:
-        return FrameScorer(self.model)
-
-    def network(self, setting: Setting) -> Network:
-        """Compiled on first use: a short clip needs none."""
-        if setting not in self._networks:
-            self._networks[setting] = Network.of(self.model, self.graph(), setting)
-        return self._networks[setting]
 
 
 class WordList(Vocabulary):
     def __init__(
         self, model: AcousticModel, words: Sequence[Word], threshold: float = 0.0, top: int = 1
     ) -> None:
-        super().__init__(model, words)
-        self._threshold, self._top = threshold, top
+        super().__init__(model, words, threshold, top)
         self._decoder = Decoder(model, words)
-        self._alone = lru_cache(_REMEMBERED)(self._with_only)
+        self._alone = lru_cache(_REMEMBERED)(lambda number: Decoder(model, [words[number]]))
 
-    def graph(self) -> WordGraph:
+    def word_graph(self) -> WordGraph:
         return WordGraph.of_words(self.words)
 
-    def path(self, features: np.ndarray, narrowband: bool) -> tuple[np.ndarray, np.ndarray]:
-        search = self._decoder.search(features, narrowband)
-        return search.observations, self._decoder.path(search, int(search.scores.argmax()))
-
-    def likeliest(self, features: np.ndarray, narrowband: bool) -> tuple[Word, float]:
-        confidences = self._decoder.decode(features, narrowband).confidences
-        return self.words[int(confidences.argmax())], float(confidences.max())
+    def decode(self, clip: ObservedClip) -> Hypothesis:
+        return self._decoder.decode(clip)
 
     def with_model(self, model: AcousticModel) -> "WordList":
-        return WordList(model, self.words, self._threshold, self._top)
+        return WordList(model, self.words, self.threshold, self.top)
 
-    def recognize(self, clip: Segment) -> Result:
-        decoded = self._decoder.decode(*self.model.front_end.analyse(clip.audio))
-        ranks = np.argsort(-decoded.scores, kind="stable")[: self._top]
-        alternatives = tuple(
-            Alternative(self.words[rank].text, float(decoded.confidences[rank])) for rank in ranks
-        )
-        best, phones = alternatives[0], phones_on(decoded.path, self.model, clip)
-        word = best.word if best.confidence >= self._threshold else None
-        return Result(word, best.confidence, phones[0].start, phones[-1].end, alternatives, phones)
-
-    def recognize_spotted(self, speech: Speech) -> Result:
-        """A wake word's rival is all other talk, so the rest of the list says nothing about it."""
-        result = self._alone(speech.route[0].tag).recognize(speech.clip)
-        text, sure = result.alternatives[0].word, result.confidence
-        confidence = sure**0.5 / (sure**0.5 + _ODDS_AGAINST_A_WAKE_WORD * (1 - sure) ** 0.5)
-        word = text if confidence >= self._threshold else None
-        alternatives = (Alternative(text, confidence),)
-        return replace(result, word=word, confidence=confidence, alternatives=alternatives)
-
-    def _with_only(self, number: int) -> "WordList":
-        alone = WordList(self.model, [self.words[number]], self._threshold, 1)
-        alone._decoder.loop = self._decoder.loop
-        return alone
+    def recognize(
+        self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
+    ) -> Result:
+        if not spotted:
+            return super().recognize(segment, clip=clip)
+        # A wake word's rival is all other talk, so the rest of the list says nothing about it.
+        alone = self._alone(spotted[0].tag).decode(clip or ObservedClip(segment.audio))
+        return self._result(segment, alone, WAKE_WORD)

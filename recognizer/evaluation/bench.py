@@ -18,7 +18,7 @@ from recognizer.files.manifest import Recording, read_recordings
 from recognizer.files.recording import Source
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
-from recognizer.recognition import pronounce_words
+from recognizer.recognition.recognizer import pronounce_words
 from recognizer.workers.interface import Progress, Workers
 
 logger = logging.getLogger(__name__)

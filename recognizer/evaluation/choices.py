@@ -1,29 +1,28 @@
 """What a sweep's clips may be heard as: the words of a list, or the sentences of templates."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recognizer.decoding.decoder import Decoder
+from recognizer.decoding.confidence import confidences
+from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.decoding.vocabulary import Vocabulary, WordList
 from recognizer.errors import EnrollmentError
 from recognizer.evaluation.identity import file_identity
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
-from recognizer.recognition import read_grammar
+from recognizer.recognition.recognizer import read_grammar
 
 if TYPE_CHECKING:
     from recognizer.sentences.grammar import Grammar
 
 NO_WORD = -1  # in place of an answer's number: not in the list, or rejected
-
-# From a clip's features, and whether it is narrowband, to the number of its answer.
-Hearer = Callable[[np.ndarray, bool], int]
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,8 @@ class WordChoices:
     def vocabulary(self, model: AcousticModel) -> Vocabulary:
         return WordList(model, self.words)
 
-    def hearer(self, model: AcousticModel, threshold: float) -> Hearer:
-        return partial(_hear_word, Decoder(model, self.words), threshold)
+    def number_of(self, hypothesis: Hypothesis) -> int:
+        return hypothesis.best
 
 
 @dataclass(frozen=True)
@@ -70,29 +69,30 @@ class SentenceChoices:
 
         return SentenceSet(model, _grammar_in(self.file), self.words)
 
-    def hearer(self, model: AcousticModel, threshold: float) -> Hearer:
-        vocabulary = self.vocabulary(model)
-
-        def hear(features: np.ndarray, narrowband: bool) -> int:
-            sentence, confidence = vocabulary.likeliest(features, narrowband)
-            is_heard = confidence >= threshold
-            return self.numbers([sentence.text])[0] if sentence and is_heard else NO_WORD
-
-        return hear
+    def number_of(self, hypothesis: Hypothesis) -> int:
+        return self.numbers([hypothesis.word.text])[0]
 
 
 Choices = WordChoices | SentenceChoices
 
 
-def _hear_word(decoder: Decoder, threshold: float, features: np.ndarray, narrowband: bool) -> int:
-    if threshold:
-        decoded = decoder.decode(features, narrowband)
-        best = int(decoded.scores.argmax())
-        return best if decoded.confidences[best] >= threshold else NO_WORD
-    scores = decoder.search(features, narrowband).scores
-    if not np.isfinite(scores.max()):
-        raise EnrollmentError("the adapted model gives scores that are not finite")
-    return int(scores.argmax())
+def answers(
+    choices: Choices, vocabulary: Vocabulary, clips: Iterable[ObservedClip], threshold: float
+) -> tuple[int, ...]:
+    """The number of each clip's answer."""
+
+    def answer(found: Hypothesis | None) -> int:
+        if found and not np.isfinite(found.scores.max()):
+            raise EnrollmentError("the adapted model gives scores that are not finite")
+        if (
+            not found
+            or threshold
+            and confidences(found, vocabulary.operating_point).max() < threshold
+        ):
+            return NO_WORD
+        return choices.number_of(found)
+
+    return tuple(answer(vocabulary.decode(clip)) for clip in clips)
 
 
 @cache

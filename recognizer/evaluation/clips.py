@@ -1,4 +1,4 @@
-"""A sweep's clips: decoded and put through the network once, and kept on disk for every run."""
+"""A sweep's clips: decoded and put through each stream once, and kept on disk for every run."""
 
 import hashlib
 from collections.abc import Sequence
@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.adaptation.remembering import RememberingModel
 from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
-from recognizer.decoding.long_clips import main_speech
 from recognizer.errors import AudioError, StoredFileError
 from recognizer.evaluation.shared_model import ModelFile
 from recognizer.files.archive import open_archive, save_archive
 from recognizer.files.recording import Source
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.observed_clip import ObservedClip
+from recognizer.live.long_clips import main_speech
 
 _KIND, _VERSION = "clip cache", 1
 
@@ -39,15 +39,13 @@ class Clip:
     seconds: float
     rate: int
     sound: str  # a digest of the samples, by which a copy under another name is known
-    key: str  # under which a `RememberingModel` looks for its network's output
 
-    def audio(self) -> Audio:
-        return Audio(_arrays_in(self.file)[f"samples.{self.number}"].copy(), self.rate)
-
-    def remind(self, model: RememberingModel) -> None:
-        """Spare the model from running its network on this clip."""
-        if (output := _arrays_in(self.file).get(self.key)) is not None:
-            model.outputs[self.key] = output.copy()
+    def observed(self, model: AcousticModel) -> ObservedClip:
+        arrays = _arrays_in(self.file)
+        clip = ObservedClip(Audio(arrays[f"samples.{self.number}"].copy(), self.rate))
+        for place, stream in enumerate(model.feature_streams):
+            clip.restore(stream, arrays[f"extracted.{self.number}.{place}"].copy())
+        return clip
 
 
 def analyse_batch(model: ModelFile, batch: Batch) -> list[Clip | str]:
@@ -57,16 +55,15 @@ def analyse_batch(model: ModelFile, batch: Batch) -> list[Clip | str]:
     except StoredFileError:  # not made yet, or damaged
         notes = None
     if notes is None or any(isinstance(note, str) for note in notes):
-        notes = _analyse(model.open().original, batch)
+        notes = _analyse(model.open(), batch)
     return [
         note if isinstance(note, str) else Clip(batch.file, number, *note)
         for number, note in enumerate(notes)
     ]
 
 
-def _analyse(original: AcousticModel, batch: Batch) -> list[str | tuple[float, int, str, str]]:
-    model = RememberingModel.of(original)
-    notes: list[str | tuple[float, int, str, str]] = []
+def _analyse(model: AcousticModel, batch: Batch) -> list[str | tuple[float, int, str]]:
+    notes: list[str | tuple[float, int, str]] = []
     arrays = {}
     for number, path in enumerate(batch.recordings):
         try:
@@ -74,13 +71,13 @@ def _analyse(original: AcousticModel, batch: Batch) -> list[str | tuple[float, i
         except AudioError as problem:
             notes.append(str(problem))
             continue
-        audio = whole if batch.whole else main_speech(original, whole).audio
+        audio = whole if batch.whole else main_speech(model, whole).audio
         arrays[f"samples.{number}"] = audio.samples
-        analysed = model.front_end.analyse(audio)
-        model.corrected(*analysed)
+        for place, stream in enumerate(model.feature_streams):
+            arrays[f"extracted.{number}.{place}"] = ObservedClip(audio).extracted(stream)
         sound = hashlib.sha256(whole.samples.data).hexdigest()
-        notes.append((audio.seconds, audio.rate, sound, model.key(*analysed)))
-    save_archive(batch.file, _KIND, _VERSION, {"clips": notes}, arrays | model.outputs)
+        notes.append((audio.seconds, audio.rate, sound))
+    save_archive(batch.file, _KIND, _VERSION, {"clips": notes}, arrays)
     return notes
 
 

@@ -210,7 +210,8 @@ def _vary_all(configs: Sequence[Config], grid: Grid) -> list[Config]:
 def _has_setting(config: Config, key: str) -> bool:
     adapter, _, setting = key.rpartition(".")
     stages = config.settings.get("stages", [config.settings])
-    return any(setting in stage and adapter in ("", stage["adapter"]) for stage in stages)
+    own = (stage for stage in stages if adapter in ("", stage["adapter"]))
+    return key in config.settings or any(setting in (*stage, "stream") for stage in own)
 
 
 def _vary(config: Config, grid: Grid, folder: Path = Path()) -> list[Config]:

@@ -10,13 +10,13 @@ from uuid import uuid4
 
 import recognizer
 from recognizer.adaptation.adapter import Adapter
-from recognizer.adaptation.config import Chain
+from recognizer.adaptation.config import Chain, OnStream
 from recognizer.files.disk import PathLike
 from recognizer.files.recording import Stretch
 
 _ENGINE = (
-    *("adaptation", "audio", "decoding", "estimation"),
-    *("features", "hmm", "sentences", "speakers"),
+    *("adaptation", "audio", "decoding", "enrolling", "estimation", "features", "hmm", "live"),
+    *("search", "sentences", "unlabelled", "verification"),
 )
 
 
@@ -40,7 +40,9 @@ def engine_identity() -> str:
 def adapter_identity(adapter: Adapter) -> str:
     """Its settings, the files that they name, and its code, which a researcher may be editing."""
     if isinstance(adapter, Chain):
-        return digest([adapter_identity(stage) for stage in adapter.stages])
+        return digest([adapter_identity(stage) for stage in adapter.stages], adapter.weigh_streams)
+    if isinstance(adapter, OnStream):
+        return digest(adapter_identity(adapter.adapter), adapter.stream)
     values = [v for each in vars(adapter).values() for v in _as_tuple(each)]
     files = [file_identity(v) for v in values if isinstance(v, str) and (os.sep in v or "/" in v)]
     source = getattr(inspect.getmodule(type(adapter)), "__file__", None)

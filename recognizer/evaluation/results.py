@@ -15,7 +15,7 @@ from recognizer.evaluation.report import write_report
 from recognizer.evaluation.summary import Curves, summarise
 from recognizer.evaluation.sweep import Sweep, run_sweep
 from recognizer.files.disk import PathLike
-from recognizer.threads import one_thread
+from recognizer.runtime.threads import one_thread
 from recognizer.workers.interface import no_progress
 from recognizer.workers.pool import open_workers
 from recognizer.workers.progress import show_progress

@@ -11,8 +11,8 @@ from recognizer.errors import AudioError
 from recognizer.files.disk import PathLike
 from recognizer.files.manifest import Recording, recordings_of
 from recognizer.hmm.model_file import ModelSource
-from recognizer.household import Speakers
-from recognizer.recognition import Recognizer
+from recognizer.recognition.household import Speakers
+from recognizer.recognition.recognizer import Recognizer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from recognizer.adaptation.remembering import RememberingModel
 from recognizer.errors import StoredFileError
 from recognizer.evaluation.identity import digest, file_identity
+from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import load_model, model_path
 
 
@@ -22,7 +22,7 @@ class ModelFile:
         stamp = digest(file_identity(model_path(path)))
         return cls(path, _open_model(path, stamp).fingerprint, stamp)
 
-    def open(self) -> RememberingModel:
+    def open(self) -> AcousticModel:
         model = _open_model(self.path, self.stamp)
         if model.fingerprint != self.fingerprint:
             raise StoredFileError(f"{model.name}: is not the model that the sweep began with")
@@ -30,5 +30,5 @@ class ModelFile:
 
 
 @lru_cache(maxsize=2)
-def _open_model(path: str | None, stamp: str) -> RememberingModel:
-    return RememberingModel.of(load_model(path))
+def _open_model(path: str | None, stamp: str) -> AcousticModel:
+    return load_model(path)

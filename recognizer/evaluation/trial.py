@@ -4,20 +4,16 @@ import time
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
-
 from recognizer.adaptation.adapter import Adapter
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
-from recognizer.adaptation.remembering import RememberingModel
+from recognizer.enrolling.adapting import adapt, clips_of
 from recognizer.errors import EnrollmentError, IsowordError
 from recognizer.evaluation.bench import Subject
-from recognizer.evaluation.choices import Choices
-from recognizer.evaluation.clips import Clip
+from recognizer.evaluation.choices import Choices, answers
 from recognizer.evaluation.shared_model import ModelFile
-from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.model import AcousticModel
-from recognizer.speakers.adapting import adapt
-from recognizer.speakers.guessed_takes import clips_of, end_to_end, with_guesses
+from recognizer.hmm.observed_clip import ObservedClip
+from recognizer.unlabelled.take_pool import end_to_end, with_pseudo_labels
 
 
 @dataclass(frozen=True)
@@ -46,8 +42,7 @@ class Trials:
 def run_trials(trials: Trials) -> list[Outcome]:
     # A worker that cannot open these ends the sweep: that is no failure of the method.
     model = trials.model.open()
-    spoken = _take_up(model, trials.subject)
-    _analysed(trials.subject.test, model.front_end)
+    spoken, test = _clips_of(model, trials.subject)
     outcomes = []
     for size in trials.sizes:
         clips = tuple(spoken[number] for number in trials.order[:size])
@@ -55,8 +50,8 @@ def run_trials(trials: Trials) -> list[Outcome]:
             if size > len(spoken):
                 raise EnrollmentError(f"the speaker has only {len(spoken)} enrollment clips")
             if not trials.labelled:
-                clips = _guessed(model, trials.choices, clips)
-            outcomes.append(_run(trials, model, Enrollment(clips)))
+                clips = _pseudo_labelled(model, trials.choices, clips)
+            outcomes.append(_run(trials, model, Enrollment(clips), test))
         except IsowordError as problem:
             outcomes.append(Outcome(failure=str(problem) or type(problem).__name__))
         except Exception as problem:  # an adapter may be anyone's, and must not end the sweep
@@ -65,38 +60,36 @@ def run_trials(trials: Trials) -> list[Outcome]:
 
 
 @lru_cache(maxsize=1)
-def _take_up(model: RememberingModel, subject: Subject) -> list[SpokenWord]:
-    """Turn to a speaker. Their clips are kept from task to task, with their alignments."""
-    model.outputs.clear()
-    for clip in (*(clip for clip, _ in subject.enrollment), *subject.test):
-        clip.remind(model)
-    return [SpokenWord.of_audio(model, clip.audio(), word) for clip, word in subject.enrollment]
-
-
-@lru_cache(maxsize=2)
-def _analysed(clips: tuple[Clip, ...], front_end: FrontEnd) -> list[tuple[np.ndarray, bool]]:
-    return [front_end.analyse(clip.audio()) for clip in clips]
+def _clips_of(
+    model: AcousticModel, subject: Subject
+) -> tuple[list[SpokenWord], list[ObservedClip]]:
+    """A speaker's clips are kept from task to task, with their features and alignments."""
+    spoken = [SpokenWord.of_clip(model, clip.observed(model), w) for clip, w in subject.enrollment]
+    return spoken, [clip.observed(model) for clip in subject.test]
 
 
 @lru_cache(maxsize=8)  # every adapter gets the same labels
-def _guessed(
+def _pseudo_labelled(
     model: AcousticModel, choices: Choices, clips: tuple[SpokenWord, ...]
 ) -> tuple[SpokenWord, ...]:
     segments = end_to_end(clip.audio for clip in clips if clip.audio)
-    takes = with_guesses((), segments, choices.vocabulary(model), model, model.lexicon)
+    takes = with_pseudo_labels((), segments, choices.vocabulary(model), model, model.lexicon)
     return tuple(clips_of(takes, model, model.lexicon))
 
 
-def _run(trials: Trials, model: AcousticModel, enrollment: Enrollment) -> Outcome:
+def _run(
+    trials: Trials, model: AcousticModel, enrollment: Enrollment, test: list[ObservedClip]
+) -> Outcome:
     parameters, adapt_seconds = 0, 0.0
     if trials.adapter is not None and enrollment.clips:
-        model = enrollment.starting_model(model)
-        enrollment.alignments(model)  # not timed, or the first adapter would pay for all
+        for each in model.by_stream:  # not timed, or the first adapter would pay for all
+            own = enrollment.heard_by(each)
+            own.alignments(own.starting_model(each))
         started = time.thread_time()
-        adaptation, model = adapt(trials.adapter, model, enrollment)
-        parameters, adapt_seconds = int(adaptation.parameter_count), time.thread_time() - started
-    test = _analysed(trials.subject.test, model.front_end)  # which may have been adapted
+        adaptation = adapt(trials.adapter, model, enrollment)
+        model, parameters = adaptation.apply(model), int(adaptation.parameter_count)
+        adapt_seconds = time.thread_time() - started
     started = time.thread_time()
-    hear = trials.choices.hearer(model, trials.threshold)
-    heard = tuple(hear(*clip) for clip in test)
+    vocabulary = trials.choices.vocabulary(model)
+    heard = answers(trials.choices, vocabulary, test, trials.threshold)
     return Outcome(heard, parameters, adapt_seconds, time.thread_time() - started)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.compiling import light_kernel
+from recognizer.runtime.kernels import light_kernel
 
 NEIGHBOURS = np.array([-9, -6, -3, 0, 3, 6, 9])  # in frames
 

@@ -6,7 +6,6 @@ Cepstra are taken in two bands: the telephone band, and what lies above it. A fe
 
 Nothing in the first part depends on the upper band, so narrowband audio is scored exactly by
 leaving the second part out. Any `detail` cepstra follow; only a learnt correction reads those.
-Last comes the network's input, if the model has one: a finer log-mel spectrum of the whole band.
 """
 
 from dataclasses import dataclass, replace
@@ -18,16 +17,13 @@ from recognizer.audio.clip import Audio
 from recognizer.audio.resampling import resample
 from recognizer.features.cepstra import dct_matrix, deltas
 from recognizer.features.normalisation import normalised_log_mel
+from recognizer.features.silence import trim_silence
 from recognizer.features.spectrum import power_spectrum, warped_bins
-from recognizer.features.stillness import stirring
 from recognizer.files.settings import require
 
 # Below this share of the power just under the band edge, the upper band is taken to be empty.
 _EMPTY_UPPER_BAND = 1e-3
-NETWORK_FILTERS = 80  # as Whisper has
-SILENT_INPUT = -0.5057  # the network's, at its floor
-_MARGIN, _NETWORK_MARGIN = 6, 10  # frames that are kept of a clip's still ends
-_NETWORK_DECIBELS = 40.0  # in one unit of the network's input
+_PADDING = 6  # frames of silence that are kept at each end of a clip
 
 
 @dataclass(frozen=True)
@@ -108,28 +104,15 @@ def design_mel_bank(settings: FrontEndSettings) -> np.ndarray:
     return (bank * emphasis).astype(np.float32)
 
 
-def _design_network_bank(settings: FrontEndSettings) -> np.ndarray:
-    import librosa
-
-    return librosa.filters.mel(sr=settings.rate, n_fft=settings.fft_size, n_mels=NETWORK_FILTERS)
-
-
-def stirring_for_network(log_mel: np.ndarray) -> slice:
-    """The frames of its input (frames, NETWORK_FILTERS) that the network need hear."""
-    return stirring(_NETWORK_DECIBELS * log_mel, _NETWORK_MARGIN)
-
-
 @dataclass(frozen=True, eq=False)
 class FrontEnd:
     settings: FrontEndSettings
     mel_bank: np.ndarray  # (filters, bins)
-    network_bank: np.ndarray | None = None  # (NETWORK_FILTERS, bins)
     vocal_tract: float = 1.0  # the factor on all frequencies
 
     @classmethod
-    def design(cls, settings: FrontEndSettings, *, network: bool = False) -> "FrontEnd":
-        bank = _design_network_bank(settings) if network else None
-        return cls(settings, design_mel_bank(settings), bank)
+    def design(cls, settings: FrontEndSettings) -> "FrontEnd":
+        return cls(settings, design_mel_bank(settings))
 
     def warped(self, factor: float) -> "FrontEnd":
         """A front end to which everything sounds `factor` times as high."""
@@ -185,7 +168,7 @@ class FrontEnd:
         power[:, : lower.shape[1]] = lower
         return power
 
-    def features_of_mel(self, mel_power: np.ndarray) -> np.ndarray:
+    def _features(self, power: np.ndarray, mel_power: np.ndarray) -> np.ndarray:
         """Feature vectors (frames, dimensions + detail) from mel power (frames, filters)."""
         s = self.settings
         log_mel = normalised_log_mel(mel_power, s.filters, s.floor_db, s.mean_share)
@@ -198,24 +181,11 @@ class FrontEnd:
         features[:, self.dimensions :] = log_mel[:, : s.filters] @ self._detail_dct.T
         return features
 
-    def network_input(self, power: np.ndarray) -> np.ndarray:
-        """Log-mel (frames, NETWORK_FILTERS) on Whisper's scale, whatever the recording's gain."""
-        assert self.network_bank is not None
-        mel_power = power @ self.network_bank.T
-        mel_power /= max(float(mel_power.sum(axis=1).max()), 1e-30)
-        return (np.log10(mel_power + np.float32(3e-8)) + np.float32(5.5)) / 4
-
     def features_of_power(self, power: np.ndarray) -> np.ndarray:
         """Feature vectors (frames, features) from the power spectrum (frames, bins)."""
         if self.vocal_tract != 1:
             power = warped_bins(power, self.vocal_tract)
         return self._features(power, power @ self.mel_bank.T)
-
-    def _features(self, power: np.ndarray, mel_power: np.ndarray) -> np.ndarray:
-        cepstra = self.features_of_mel(mel_power)
-        if self.network_bank is None:
-            return cepstra
-        return np.concatenate([cepstra, self.network_input(power)], axis=1)
 
     def features(self, audio: Audio) -> np.ndarray:
         """Feature vectors (frames, features), whatever the audio's bandwidth."""
@@ -230,14 +200,12 @@ class FrontEnd:
             return self.features_of_power(power), narrowband
         return self._features(power, mel_power), narrowband
 
-    def stirring(self, features: np.ndarray) -> slice:
-        """The frames between a clip's still ends."""
-        if self.network_bank is not None:
-            return stirring_for_network(features[:, -NETWORK_FILTERS:])
+    def trim_silence(self, features: np.ndarray) -> slice:
+        """The frames that are worth searching."""
         if not self.settings.energy:  # the level is not known
             return slice(0, len(features))
         to_decibels = self.dct * np.float32(10 / np.log(10))
-        return stirring(features.take(self.streams[0], axis=1) @ to_decibels, _MARGIN)
+        return trim_silence(features.take(self.streams[0], axis=1) @ to_decibels, _PADDING)
 
     def _is_narrowband(self, mel_power: np.ndarray, rate: int) -> bool:
         s = self.settings

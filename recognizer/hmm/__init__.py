@@ -1,1 +1,1 @@
-"""The acoustic model, its graphs and the kernels that search them."""
+"""The acoustic model: its topology, its feature streams, their densities and statistics."""

@@ -22,9 +22,12 @@ STATES_PER_PHONE = 3
 SILENCE_CONTEXT = np.array([[SILENCE, SILENCE, SILENCE, 0, 0, 0, 0]])
 
 
-def contexts_of(pronunciation: tuple[str, ...], numbers: Mapping[str, int]) -> np.ndarray:
-    """The contexts (phones, columns) of a word or a phrase that has silence on both sides."""
-    rows = []
+# Each phone of a word or a phrase: its number, its PLACE and its MARK.
+WordPhones = tuple[tuple[int, int, int], ...]
+
+
+def phones_of(pronunciation: tuple[str, ...], numbers: Mapping[str, int]) -> WordPhones:
+    phones = []
     padded = (WORD_BREAK, *pronunciation, WORD_BREAK)
     for before, token, after in zip(padded, pronunciation, padded[2:], strict=False):
         if token != WORD_BREAK:
@@ -32,10 +35,15 @@ def contexts_of(pronunciation: tuple[str, ...], numbers: Mapping[str, int]) -> n
             if name not in numbers:
                 raise WordError(f"the model has no phone {name!r}")
             place = WORD_START * (before == WORD_BREAK) + WORD_END * (after == WORD_BREAK)
-            rows.append([SILENCE, numbers[name], SILENCE, place, mark, 0, 0])
-    if not rows:
+            phones.append((numbers[name], place, mark))
+    if not phones:
         raise WordError("a pronunciation has no phones")
-    return linked(np.array(rows))
+    return tuple(phones)
+
+
+def contexts_of(phones: WordPhones) -> np.ndarray:
+    """The contexts (phones, columns) of a word or a phrase that has silence on both sides."""
+    return linked(np.array([[0, phone, 0, place, mark, 0, 0] for phone, place, mark in phones]))
 
 
 def linked(contexts: np.ndarray) -> np.ndarray:
@@ -54,3 +62,8 @@ def _phones_since_pause(phones: list[int]) -> list[int]:
     for phone in phones[:-1]:
         counts.append(0 if phone == SILENCE else min(counts[-1] + 1, FAR))
     return counts
+
+
+def run_bounds(path: np.ndarray) -> np.ndarray:
+    """The frames (runs + 1,) at which a path (frames,) enters each state, and at which it ends."""
+    return np.concatenate([[0], (path[1:] != path[:-1]).nonzero()[0] + 1, [len(path)]])

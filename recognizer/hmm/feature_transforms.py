@@ -5,9 +5,9 @@ Gales (1998), "Maximum likelihood linear transformations for HMM-based speech re
 
 import numpy as np
 
-from recognizer.hmm.alignment import Alignment
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.regression import RowEquations, extended, weighted_scatter
+from recognizer.hmm.statistics import Alignment
 
 _SWEEPS = 10  # at most
 _SETTLED = 1e-3  # a sweep that changes no entry by more is the last

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.compiling import kernel, light_kernel
+from recognizer.runtime.kernels import kernel, light_kernel
 
 _NEGLIGIBLE = 1e-5
 

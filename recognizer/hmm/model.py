@@ -1,166 +1,108 @@
-"""The acoustic model."""
+"""The acoustic model: a topology, and weighted feature streams over its tied states.
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+This is HTK's multi-stream HMM: a state's score is the weighted sum of its streams' log likelihoods.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recognizer.features.correction import Correction
 from recognizer.features.front_end import FrontEnd
-from recognizer.features.network import Network
-from recognizer.hmm.contexts import SILENCE, contexts_of
 from recognizer.hmm.gaussians import Densities, Gaussians
 from recognizer.hmm.speaker_space import SpeakerSpace
+from recognizer.hmm.streams import FeatureMap, FeatureStream
+from recognizer.hmm.topology import Topology
 from recognizer.hmm.tree import TyingTree
 from recognizer.lexicon.lexicon import Lexicon
 
-# From observations (frames, dimensions) to observations of the same shape.
-FeatureMap = Callable[[np.ndarray], np.ndarray]
-ALL_FRAMES = slice(None)
+_OF_THE_TOPOLOGY = {each.name for each in fields(Topology)}
 
 
 @dataclass(frozen=True, eq=False)
 class AcousticModel:
-    """Tree-tied triphones with Gaussian mixtures. Adapting returns a new model.
+    """Adapting returns a new model.
 
-    *Features* are the front end's cepstra. *Observations* are what the densities score: the
-    features after any `correction`, the square `decorrelation` and a speaker's `feature_maps`.
-    A `Correction` moves the cepstra, and a `Network` adds dimensions after them.
+    Adapters and training work on one stream at a time, as a model of its own from `by_stream`. So
+    the members of the topology and of the first stream are the model's too, also in `replace`.
     """
 
-    front_end: FrontEnd
-    lexicon: Lexicon
-    phones: tuple[str, ...]  # silence first
-    tree: TyingTree
-    gaussians: Gaussians
-    self_loops: np.ndarray  # (states,): the probability of staying in each state
-    occupancy: np.ndarray  # (states,): frames of training speech in each state
-    decorrelation: np.ndarray  # (dimensions, dimensions); no narrowband row reads the upper band
-    correction: Correction | Network | None = None
-    speaker_space: SpeakerSpace | None = None
-    merged_space: SpeakerSpace | None = None
-    calibration: Mapping[str, list[float]] = field(default_factory=dict)
-    fingerprint: str = ""  # identifies the stored model that this one is, or was adapted from
+    topology: Topology
+    feature_streams: tuple[FeatureStream, ...]  # the first ranks all words, and finds speech
     name: str = "the model"
     is_bundled: bool = False
-    feature_maps: tuple[FeatureMap, ...] = ()
-    other_densities: Densities | None = None  # scored in place of the Gaussians
     unadapted: "AcousticModel | None" = None  # the model to which a speaker was applied
-    margins: np.ndarray | None = None  # (states, dimensions): see `contrasted`
+    whole: "AcousticModel | None" = None  # the model of which this is one stream
+
+    if TYPE_CHECKING:
+        lexicon: Lexicon = NotImplemented
+        phones: tuple[str, ...] = NotImplemented
+        tree: TyingTree = NotImplemented
+        self_loops: np.ndarray = NotImplemented
+        front_end: FrontEnd = NotImplemented
+        decorrelation: np.ndarray = NotImplemented
+        gaussians: Gaussians = NotImplemented
+        occupancy: np.ndarray = NotImplemented
+        calibration: dict[str, list[float]] = NotImplemented
+        speaker_space: SpeakerSpace | None = None
+        merged_space: SpeakerSpace | None = None
+        feature_maps: tuple[FeatureMap, ...] = ()
+        other_densities: Densities | None = None
+    else:
+
+        def __init__(self, topology: Topology, feature_streams: tuple, **given: Any) -> None:
+            own = {each.name: given.pop(each.name, each.default) for each in fields(self)[2:]}
+            if shared := {name: given.pop(name) for name in _OF_THE_TOPOLOGY & set(given)}:
+                topology = replace(topology, **shared)
+            if given:
+                feature_streams = (replace(feature_streams[0], **given), *feature_streams[1:])
+            vars(self).update(own, topology=topology, feature_streams=feature_streams)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or "topology" not in vars(self):  # as while it is unpickled
+            raise AttributeError(name)
+        is_shared = name in _OF_THE_TOPOLOGY or hasattr(Topology, name)
+        return getattr(self.topology if is_shared else self.first_stream, name)
 
     @property
-    def dimensions(self) -> int:
-        return self.gaussians.dimensions
-
-    @property
-    def narrow_dimensions(self) -> int:
-        """How many of the leading dimensions telephone audio has too."""
-        front_end = self.front_end
-        return front_end.narrow_dimensions if front_end.settings.upper_cepstra else self.dimensions
-
-    @property
-    def network_dimensions(self) -> np.ndarray:
-        """Where the network's outputs stand among the features (outputs,): after the cepstra."""
-        return np.arange(self.streams.size, self.dimensions)
-
-    @property
-    def densities(self) -> Densities:
-        """What recognition scores."""
-        return self.other_densities or self.contrasted
+    def first_stream(self) -> FeatureStream:
+        return self.feature_streams[0]
 
     @cached_property
-    def contrasted(self) -> Gaussians:
-        """The Gaussians, each moved by its state's margin, away from its rivals.
-
-        A network's outputs fall short of a state's centre whenever it is in doubt, so their mean
-        lies among the rivals. The centre tells words apart better; but alignment and adaptation
-        need the true mean, or they would take that doubt for the speaker's voice.
-        """
-        gaussians = self.gaussians
-        if self.margins is None:
-            return gaussians
-        return replace(gaussians, means=gaussians.means + self.margins[gaussians.states])
-
-    @cached_property
-    def is_speech(self) -> np.ndarray:
-        """Which Gaussians do not belong to silence (gaussians,)."""
-        return self.gaussians.states != SILENCE
-
-    @cached_property
-    def speech_shares(self) -> np.ndarray:
-        """Each Gaussian's share of the training speech (gaussians,); silence has none."""
-        frames = (
-            self.is_speech * self.gaussians.weights * (self.occupancy + 1)[self.gaussians.states]
+    def by_stream(self) -> tuple["AcousticModel", ...]:
+        """Each stream as a model of its own."""
+        if len(self.feature_streams) == 1:
+            return (self,)
+        return tuple(
+            replace(self, feature_streams=(stream,), whole=self) for stream in self.feature_streams
         )
-        return (frames / frames.sum()).astype(np.float32)
 
-    @cached_property
-    def typical_deviations(self) -> np.ndarray:
-        """A typical speech Gaussian's standard deviation in each dimension (dimensions,)."""
-        return np.sqrt(self.gaussians.variances[self.is_speech].mean(axis=0))
+    def with_streams(self, streams: Sequence[FeatureStream]) -> "AcousticModel":
+        return replace(self, feature_streams=tuple(streams))
+
+    @property
+    def fingerprint(self) -> str:
+        """Identifies the stored model that this one is, or was adapted from."""
+        each = [stream.fingerprint for stream in self.feature_streams]
+        return hashlib.sha256(repr(each).encode()).hexdigest()[:16] if each[1:] else each[0]
 
     @property
     def streams(self) -> np.ndarray:
-        """Where the statics, deltas and accelerations stand among the features (3, cepstra)."""
-        return self.front_end.streams[:, : self.dimensions // 3]
-
-    @cached_property
-    def log_transitions(self) -> np.ndarray:
-        """The log probabilities of staying in and of leaving each state (2, states)."""
-        return np.log([self.self_loops, 1 - self.self_loops], dtype=np.float64)
-
-    @cached_property
-    def _phone_numbers(self) -> dict[str, int]:
-        return {phone: number for number, phone in enumerate(self.phones)}
-
-    def contexts(self, pronunciation: tuple[str, ...]) -> np.ndarray:
-        """(phones, columns), for a word spoken between silences."""
-        return contexts_of(pronunciation, self._phone_numbers)
-
-    def corrected(
-        self, features: np.ndarray, narrowband: bool = False, frames: slice = ALL_FRAMES
-    ) -> np.ndarray:
-        """The first step of `observe`, which training takes once and caches."""
-        if self.correction is None:
-            return features[frames]
-        narrowband = narrowband or self.dimensions < self.front_end.dimensions
-        unheard = self.front_end.upper_band if narrowband else slice(0)
-        return self.correction(features, unheard, frames)
-
-    def observe(
-        self, features: np.ndarray, narrowband: bool = False, frames: slice = ALL_FRAMES
-    ) -> np.ndarray:
-        """Observations (frames, n) of a run of frames. Narrowband ones lack the upper band."""
-        return self.observe_corrected(self.corrected(features, narrowband, frames), narrowband)
-
-    def observe_corrected(self, corrected: np.ndarray, narrowband: bool) -> np.ndarray:
-        """The rest of `observe`, so that models with one correction can share its work."""
-        observations = self.decorrelated(corrected)
-        for feature_map in self.feature_maps:
-            observations = feature_map(observations)
-        size = self.narrow_dimensions if narrowband else self.dimensions
-        return observations[:, :size].astype(np.float32, copy=False)
-
-    def scores(self, features: np.ndarray) -> np.ndarray:
-        """Every tied state's log likelihood (states, frames)."""
-        scorer = self.densities.scorer(np.arange(self.gaussians.state_count), self.dimensions)
-        return scorer(self.observe(features))
-
-    def decorrelated(self, corrected: np.ndarray) -> np.ndarray:
-        return corrected[:, : self.dimensions].astype(np.float32) @ self.decorrelation.T
-
-    def with_means(self, means: np.ndarray) -> "AcousticModel":
-        return replace(self, gaussians=replace(self.gaussians, means=means))
+        """The `cepstral_positions`, under the name by which adapters know them."""
+        return self.first_stream.cepstral_positions
 
     @cached_property
     def narrowband(self) -> "AcousticModel":
         """The exact model of the telephone band alone."""
-        size = self.narrow_dimensions
-        if size == self.dimensions:
-            return self
-        return replace(
-            self,
-            gaussians=self.gaussians.leading(size),
-            decorrelation=self.decorrelation[:size, :size],
-        )
+        narrow = tuple(stream.in_telephone_band() for stream in self.feature_streams)
+        return self if narrow == self.feature_streams else self.with_streams(narrow)
+
+    def with_means(self, means: np.ndarray) -> "AcousticModel":
+        return replace(self, gaussians=replace(self.gaussians, means=means))
+
+    def scores(self, features: np.ndarray) -> np.ndarray:
+        """Every tied state's log likelihood (states, frames) in the first stream."""
+        return self.first_stream.score(self.first_stream.observe(features)).values

@@ -10,12 +10,13 @@ import numpy as np
 
 from recognizer.errors import ConfigError
 from recognizer.features.correction import NEIGHBOURS, Correction
-from recognizer.features.front_end import NETWORK_FILTERS, FrontEndSettings
-from recognizer.features.network import Network
+from recognizer.features.front_end import FrontEndSettings
+from recognizer.features.network import NETWORK_FILTERS
 from recognizer.files.settings import build_settings, require
 from recognizer.hmm.contexts import COLUMNS, MARKS, STATES_PER_PHONE
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.speaker_space import SpeakerSpace
+from recognizer.hmm.streams import CepstralStream, FeatureStream, NetworkStream
 from recognizer.hmm.tree import TyingTree
 
 # How many values each part has: with no calibration, in format 1, and now.
@@ -51,54 +52,67 @@ def _check_tree(tree: TyingTree, phones: int) -> None:
 
 def check_model(model: AcousticModel) -> None:
     _check_tree(model.tree, len(model.phones))
-    gaussians, front_end, states = model.gaussians, model.front_end, model.tree.state_count
+    states, loops = model.tree.state_count, model.self_loops
+    frames = {stream.front_end.frame_seconds for stream in model.feature_streams}
+    require(loops.shape == (states,) and len(frames) == 1, "its arrays do not fit together")
+    require(min(loops.min(), 1 - loops.max()) > 0, "it holds an impossible probability")
+    for stream in model.feature_streams:
+        _check_stream(stream, states)
+
+
+def _check_stream(stream: FeatureStream, states: int) -> None:
+    gaussians, front_end, size = stream.gaussians, stream.front_end, stream.dimensions
     count, settings = len(gaussians.weights), front_end.settings
-    has_network, bins = isinstance(model.correction, Network), settings.fft_size // 2 + 1
-    size = model.dimensions if has_network else front_end.dimensions
-    filters = sum(filters for _, filters in settings.bands)
+    filters, bins = sum(filters for _, filters in settings.bands), settings.fft_size // 2 + 1
     require(
         front_end.mel_bank.shape == (filters, bins)
-        and getattr(front_end.network_bank, "shape", ())
-        == ((NETWORK_FILTERS, bins) if has_network else ())
-        and not (has_network and (settings.upper_cepstra or settings.detail))
         and gaussians.bounds.shape == (states + 1,)
         and (gaussians.bounds[0], gaussians.bounds[-1]) == (0, count)
         and gaussians.weights.ndim == 1
         and gaussians.means.shape == gaussians.variances.shape == (count, size)
-        and model.self_loops.shape == model.occupancy.shape == (states,)
-        and (model.margins is None or (has_network and model.margins.shape == (states, size)))
-        and model.decorrelation.shape == (size, size),
+        and stream.occupancy.shape == (states,)
+        and stream.decorrelation.shape == (size, size),
         "its arrays do not fit together",
     )
+    if isinstance(stream, NetworkStream):
+        require(
+            stream.front_end.network_bank.shape == (NETWORK_FILTERS, bins)
+            and not (settings.upper_cepstra or settings.detail)
+            and (stream.centre_offsets is None or stream.centre_offsets.shape == (states, size)),
+            "its arrays do not fit together",
+        )
+    elif isinstance(stream, CepstralStream):
+        require(size == front_end.dimensions, "its arrays do not fit together")
+        if stream.correction is not None:
+            _check_correction(stream.correction, size + settings.detail, size)
     positive = (np.diff(gaussians.bounds), gaussians.weights, gaussians.variances)
-    require(
-        all(array.min() > 0 for array in (*positive, model.self_loops, 1 - model.self_loops)),
-        "it holds an impossible probability",
-    )
-    sizes = {name: len(values) for name, values in model.calibration.items()}
+    require(all(array.min() > 0 for array in positive), "it holds an impossible probability")
+    sizes = {name: len(values) for name, values in stream.calibration.items()}
     require(sizes in _CALIBRATIONS, "its calibration is incomplete")
-    require(model.calibration.get("sharpness", [1])[0] > 0, "its calibration is impossible")
+    require(stream.calibration.get("sharpness", [1])[0] > 0, "its calibration is impossible")
     require(
-        min(model.occupancy.min(), front_end.mel_bank.min()) >= 0
-        and abs(np.linalg.slogdet(model.decorrelation)[1]) < np.inf,
+        min(stream.occupancy.min(), front_end.mel_bank.min()) >= 0
+        and 0 < stream.weight <= 1
+        and abs(np.linalg.slogdet(stream.decorrelation)[1]) < np.inf,
         "it holds an impossible value",
     )
-    if isinstance(model.correction, Correction):
-        _check_correction(model.correction, size + settings.detail, size)
-    for space in (model.speaker_space, model.merged_space):
+    for space in (stream.speaker_space, stream.merged_space):
         if space is not None:
-            check_space(space, model)
+            check_space(space, stream)
     with np.errstate(all="ignore"):
         silence = front_end.features_of_power(np.zeros((3, bins), np.float32))
-        require(bool(np.isfinite(model.observe(silence)).all()), "its features are not finite")
+        require(bool(np.isfinite(stream.observe(silence)).all()), "its features are not finite")
 
 
 def gives_finite_scores(model: AcousticModel) -> bool:
-    """Whether a few frames of noise, through the whole model, score as they should."""
-    noise = np.random.default_rng(0).random((3, model.front_end.mel_bank.shape[1]), np.float32)
-    with np.errstate(all="ignore"):
-        scores = model.scores(model.front_end.features_of_power(noise))
-    return scores.shape == (model.gaussians.state_count, 3) and bool(np.isfinite(scores).all())
+    """Whether a few frames of noise, through each whole stream, score as they should."""
+    for each in model.by_stream:
+        noise = np.random.default_rng(0).random((3, each.front_end.mel_bank.shape[1]), np.float32)
+        with np.errstate(all="ignore"):
+            scores = each.scores(each.front_end.features_of_power(noise))
+        if scores.shape != (each.gaussians.state_count, 3) or not np.isfinite(scores).all():
+            return False
+    return True
 
 
 def _check_correction(correction: Correction, features: int, dimensions: int) -> None:
@@ -112,8 +126,8 @@ def _check_correction(correction: Correction, features: int, dimensions: int) ->
     )
 
 
-def check_space(space: SpeakerSpace, model: AcousticModel) -> None:
-    shape = (model.gaussians.state_count, max(model.dimensions, model.front_end.dimensions))
+def check_space(space: SpeakerSpace, stream: FeatureStream) -> None:
+    shape = (stream.gaussians.state_count, max(stream.dimensions, stream.front_end.dimensions))
     require(
         space.mean.shape == shape
         and space.spreads.ndim == 1

@@ -1,9 +1,8 @@
-"""Storing models and speaker spaces."""
+"""Storing models and speaker spaces, and finding the bundled models."""
 
-import hashlib
 from collections.abc import Mapping
-from dataclasses import asdict, replace
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,25 +10,22 @@ import numpy as np
 
 from recognizer.data import FOLDER
 from recognizer.errors import StoredFileError
-from recognizer.features.correction import Correction
-from recognizer.features.front_end import FrontEnd
-from recognizer.features.network import Network
 from recognizer.files.archive import Archive, open_archive, save_archive
 from recognizer.files.disk import PathLike
-from recognizer.files.settings import require
-from recognizer.hmm.carrying import carried_over
-from recognizer.hmm.gaussians import Gaussians
 from recognizer.hmm.model import AcousticModel
-from recognizer.hmm.model_checks import check_model, check_space, stored_front_end
+from recognizer.hmm.model_checks import check_model, check_space
+from recognizer.hmm.space_transfer import transferred
 from recognizer.hmm.speaker_space import SpeakerSpace
+from recognizer.hmm.stream_file import pack_space, pack_stream, unpack_space, unpack_stream
+from recognizer.hmm.streams import FeatureStream
+from recognizer.hmm.topology import Topology
 from recognizer.hmm.tree import TyingTree
 from recognizer.lexicon.lexicon import Lexicon
 
-MODEL_VERSION = 2  # 2 may hold a network
+MODEL_VERSION = 3  # 2 may hold a network, and 3 several streams
 SPACE_VERSION = 1
 DEFAULT_MODEL = "english"
 BUNDLED_MODELS = (DEFAULT_MODEL, "small", "plain")
-_SPACES = ("speaker_space", "merged_space")
 _TREE = ("roots", "columns", "answers", "children")
 
 ModelSource = AcousticModel | PathLike | None
@@ -58,10 +54,10 @@ def model_path(source: PathLike | None) -> PathLike:
 
 
 def bundled_model_with(fingerprint: object) -> AcousticModel | None:
-    """The bundled model that a speaker or a space was made with, if it is still bundled."""
-    return next(
-        (m for m in map(_bundled_model, BUNDLED_MODELS) if m.fingerprint == fingerprint), None
-    )
+    """The bundled model, or the stream of one, that a speaker or a space was made with."""
+    models = [_bundled_model(name) for name in BUNDLED_MODELS]
+    models += [each for model in models for each in model.by_stream]
+    return next((model for model in models if model.fingerprint == fingerprint), None)
 
 
 @cache
@@ -75,144 +71,82 @@ def save_model(model: AcousticModel, path: PathLike) -> None:
 
 
 def pack_model(model: AcousticModel, precision: type) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The header and the arrays of a model, with its Gaussians at the given precision."""
-    arrays = {name: getattr(model.tree, name) for name in _TREE} | {
-        "mel_bank": model.front_end.mel_bank,
-        "bounds": model.gaussians.bounds,
-        "weights": model.gaussians.weights.astype(np.float32),
-        "means": model.gaussians.means.astype(precision),
-        "deviations": np.sqrt(model.gaussians.variances).astype(precision),
-        "self_loops": model.self_loops,
-        "occupancy": model.occupancy,
-        "decorrelation": model.decorrelation,
-    }
-    if model.margins is not None:
-        arrays["margins"] = model.margins.astype(precision)
-    if isinstance(correction := model.correction, Network):
-        arrays |= {"network": correction.graph, "network_bank": model.front_end.network_bank}
-    elif correction is not None:
-        arrays |= {"correction.centre": correction.centre, "correction.scale": correction.scale}
-        for layer, weights in enumerate(correction.weights):
-            arrays[f"correction.weights.{layer}"] = weights.astype(precision)
-            arrays[f"correction.biases.{layer}"] = correction.biases[layer]
-    fingerprint = hashlib.sha256(b"".join(arrays[name].tobytes() for name in sorted(arrays)))
-    header = {
-        "fingerprint": fingerprint.hexdigest()[:16],
-        "front_end": asdict(model.front_end.settings),
+    """The header and the arrays of a model, with its Gaussians at the given precision.
+
+    The first stream lies at the top, as the only one does in the earlier formats.
+    """
+    shared = {name: getattr(model.tree, name) for name in _TREE} | {"self_loops": model.self_loops}
+    header, arrays = pack_stream(model.first_stream, precision, shared)
+    header |= {
         "phones": model.phones,
         "lexicon": {"base": model.lexicon.base, "entries": dict(model.lexicon.entries)},
-        "calibration": dict(model.calibration),
+        "more_streams": [],
     }
-    for name in _SPACES:
-        if (space := getattr(model, name)) is not None:
-            arrays |= {f"{name}.{key}": array for key, array in _pack_space(space).items()}
-    return header, arrays
+    for number, stream in enumerate(model.feature_streams[1:], 1):
+        if stream.stored_in:
+            own = {key: getattr(stream, key) for key in ("stored_in", "fingerprint", "weight")}
+        else:
+            own, more = pack_stream(stream, precision, shared)
+            arrays |= {f"stream.{number}.{name}": array for name, array in more.items()}
+        header["more_streams"].append(own)
+    return header, arrays | shared
 
 
 def unpack_model(archive: Archive) -> AcousticModel:
     header, arrays = archive.header, archive.arrays
     with archive.interpreting():
-        settings = stored_front_end(header["front_end"])
         phones = tuple(map(str, header["phones"]))
         entries = {
             word: tuple(map(tuple, pronunciations))
             for word, pronunciations in header["lexicon"]["entries"].items()
         }
-        space, merged = (
-            _unpack_space(arrays, f"{name}.") if f"{name}.mean" in arrays else None
-            for name in _SPACES
-        )
-        network_bank = arrays["network_bank"].astype(np.float32) if "network" in arrays else None
-        model = AcousticModel(
-            FrontEnd(settings, arrays["mel_bank"].astype(np.float32), network_bank),
+        topology = Topology(
             Lexicon(header["lexicon"]["base"], entries, frozenset(phones[1:])),
             phones,
             TyingTree(*(arrays[name] for name in _TREE)),
-            Gaussians(
-                arrays["bounds"].astype(np.int64),
-                arrays["weights"].astype(np.float32),
-                arrays["means"].astype(np.float32),
-                np.square(arrays["deviations"].astype(np.float32)),
-            ),
             arrays["self_loops"].astype(np.float64),
-            arrays["occupancy"].astype(np.float64),
-            arrays["decorrelation"].astype(np.float32),
-            _unpack_correction(arrays),
-            speaker_space=space,
-            merged_space=merged,
-            calibration={key: list(map(float, row)) for key, row in header["calibration"].items()},
-            fingerprint=str(header["fingerprint"]),
-            name=archive.name,
-            margins=arrays["margins"].astype(np.float32) if "margins" in arrays else None,
         )
+        streams = [unpack_stream(header, arrays, "")] + [
+            _linked(own) if "stored_in" in own else unpack_stream(own, arrays, f"stream.{number}.")
+            for number, own in enumerate(header.get("more_streams", ()), 1)
+        ]
+        model = AcousticModel(topology, tuple(streams), name=archive.name)
         check_model(model)
     return model
 
 
-def _unpack_correction(arrays: Mapping[str, np.ndarray]) -> Correction | Network | None:
-    if "network" in arrays:
-        return Network(arrays["network"])
-    if "correction.centre" not in arrays:
-        return None
-
-    def named(name: str) -> np.ndarray:
-        return arrays[f"correction.{name}"].astype(np.float32)
-
-    layers = range(sum(name.startswith("correction.weights.") for name in arrays))
-    weights = tuple(named(f"weights.{layer}") for layer in layers)
-    biases = tuple(named(f"biases.{layer}") for layer in layers)
-    return Correction(named("centre"), named("scale"), weights, biases)
+def _linked(link: Mapping[str, Any]) -> FeatureStream:
+    """The stream of a bundled model, which is then not stored twice."""
+    name = link["stored_in"]
+    stream = _bundled_model(name).first_stream if name in BUNDLED_MODELS[1:] else None
+    if stream is None or stream.fingerprint != link["fingerprint"]:
+        raise ValueError("it needs a bundled model that this isoword lacks")
+    return replace(stream, weight=float(link["weight"]), stored_in=name)
 
 
 def save_space(space: SpeakerSpace, model: AcousticModel, path: PathLike) -> None:
-    header = {"model": model.fingerprint}
-    save_archive(path, "speaker space", SPACE_VERSION, header, _pack_space(space), compress=True)
+    """A space belongs to the model's first stream."""
+    header = {"model": model.first_stream.fingerprint}
+    save_archive(path, "speaker space", SPACE_VERSION, header, pack_space(space), compress=True)
 
 
 def load_space(path: PathLike, model: AcousticModel) -> SpeakerSpace:
-    """Open a speaker space that was built for this model, or a bundled one with its states."""
+    """Open a space for a model's first stream. One for a related stream is transferred to it."""
     archive = open_archive(path, "speaker space", SPACE_VERSION)
     with archive.interpreting():
-        made_for = archive.header["model"]
-        own = model if made_for == model.fingerprint else None
-        own = own or (bundled_model_with(made_for) if model.is_bundled else None)
-        if own is None or not _share_states(own, model):
+        made_for, wanted = archive.header["model"], model.first_stream.fingerprint
+        related = {each.fingerprint: each for each in (model.whole or model).by_stream}
+        if model.is_bundled and made_for != wanted:  # the stored ones are free of any adaptation
+            related |= {key: own for key in (made_for, wanted) if (own := bundled_model_with(key))}
+        if (own := related.get(made_for)) is None or not share_states(own, model):
             raise StoredFileError(
                 f"{archive.name}: was built for another model than {model.name}; "
                 "build it again with `isoword voices build`"
             )
-        space = _unpack_space(archive.arrays, "")
-        check_space(space, own)
-    if own is model:
-        return space
-    return carried_over(space, own, bundled_model_with(model.fingerprint) or model)
+        space = unpack_space(archive.arrays, "")
+        check_space(space, own.first_stream)
+    return space if made_for == wanted else transferred(space, own, related[wanted])
 
 
-def _share_states(one: AcousticModel, other: AcousticModel) -> bool:
+def share_states(one: AcousticModel, other: AcousticModel) -> bool:
     return all(np.array_equal(getattr(one.tree, n), getattr(other.tree, n)) for n in _TREE)
-
-
-def _pack_space(space: SpeakerSpace) -> dict[str, np.ndarray]:
-    """The voices take one byte a value, with a step for each voice and dimension."""
-    steps = np.abs(space.voices).max(axis=1, keepdims=True) / 127 + 1e-20
-    return {
-        "mean": space.mean.astype(np.float32),
-        "codes": np.round(space.voices / steps).astype(np.int8),
-        "steps": steps.astype(np.float32),
-        "spreads": space.spreads,
-        "units": space.units,
-        "speakers": np.array([space.speakers]),
-    }
-
-
-def _unpack_space(arrays: Mapping[str, np.ndarray], prefix: str) -> SpeakerSpace:
-    mean, codes, steps, spreads, units, speakers = (
-        arrays[prefix + name] for name in ("mean", "codes", "steps", "spreads", "units", "speakers")
-    )
-    require(
-        codes.shape == (*spreads.shape, *mean.shape)
-        and steps.shape == (*spreads.shape, 1, *units.shape),
-        "its speaker space does not fit the model",
-    )
-    voices: Any = partial(np.multiply, codes, steps)
-    return SpeakerSpace(mean, voices, spreads, units, int(speakers[0]))

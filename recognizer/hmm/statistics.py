@@ -6,6 +6,9 @@ import numpy as np
 
 from recognizer.hmm.gaussians import Gaussians, moments_of
 from recognizer.hmm.mixture_kernels import add_moments, share_among_components
+from recognizer.hmm.model import AcousticModel
+
+_NEGLIGIBLE = 1e-4  # occupancy
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,3 +74,29 @@ class Statistics:
             self.stays + other.stays,
             self.log_likelihood + other.log_likelihood,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """A soft alignment of one clip."""
+
+    observations: np.ndarray  # (frames, dimensions)
+    states: np.ndarray  # (nodes,): the tied state of each node of the graph
+    occupancy: np.ndarray  # (frames, nodes)
+    stays: np.ndarray  # (nodes,): expected self-loops
+    log_likelihood: float
+
+    @property
+    def path(self) -> np.ndarray:
+        """The likeliest tied state of each frame (frames,)."""
+        return self.states[self.occupancy.argmax(axis=1)]
+
+    def posteriors(self, model: AcousticModel) -> Posteriors:
+        frames, nodes = np.divmod(np.flatnonzero(self.occupancy > _NEGLIGIBLE), len(self.states))
+        entries = (frames, self.states[nodes], self.occupancy[frames, nodes])
+        return Posteriors.of_states(model.gaussians, self.observations, *entries)
+
+    def add_to(self, statistics: Statistics, model: AcousticModel) -> None:
+        statistics.add(self.observations, self.posteriors(model))
+        np.add.at(statistics.stays, self.states, self.stays)
+        statistics.log_likelihood += self.log_likelihood

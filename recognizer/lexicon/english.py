@@ -55,7 +55,7 @@ class EnglishReader:
             [self._read_piece(each) for each in notation.pieces(_TAG.sub(r"(\1)", plain))]
         )
 
-    def _read_piece(self, piece: notation.Piece) -> Word:
+    def _read_piece(self, piece: notation.TokenPart) -> Word:
         if (key := fold(piece.text)) in self.entries:
             return Word(key, self.entries[key])
         readings = [phrase([self._read_word(word) for word in way.split()]) for way in piece.ways]

@@ -69,7 +69,7 @@ _PIECE = re.compile(
 
 
 @dataclass(frozen=True)
-class Piece:
+class TokenPart:
     """Part of a token, and its `ways`, the most usual first.
 
     `letters` are still to be looked up, or spelled out, as one more reading. A piece with neither
@@ -86,25 +86,25 @@ def tokens(text: str) -> list[str]:
     return _TOKEN.findall(text)
 
 
-def pieces(token: str) -> Iterator[Piece]:
+def pieces(token: str) -> Iterator[TokenPart]:
     """A token without accents, divided into what is said in turn."""
     for match in _PIECE.finditer(token):
         text, before, after = match[0].strip(), token[: match.start()], token[match.end() :]
         if match["letters"]:
             in_a_code = len(text) <= 3 and (before[-1:].isdigit() or after[:1].isdigit())  # co2
             letters = text.upper() if in_a_code else text
-            yield Piece(text, _ways_of_letters(text, before, after), letters)
+            yield TokenPart(text, _ways_of_letters(text, before, after), letters)
         elif match["unit"]:
             ways = _unit(text.lower(), is_one=bool(re.search(r"(?<![0-9.,])1$", before)))
             letters = text.lstrip("°").replace("/", "")
             if text.startswith("°"):
                 ways, letters = (*ways, f"{ways[-1]} {letters.lower()}"), ""
-            yield Piece(text, ways, letters)
+            yield TokenPart(text, ways, letters)
         elif match["mark"]:
             said = _ways_of_mark(text, before, after)
-            yield Piece(text, tuple(said.split("|")) if said else ())
+            yield TokenPart(text, tuple(said.split("|")) if said else ())
         else:
-            yield Piece(text, tuple(_ways_of_figures(match)))
+            yield TokenPart(text, tuple(_ways_of_figures(match)))
 
 
 def _ways_of_letters(letters: str, before: str, after: str) -> tuple[str, ...]:

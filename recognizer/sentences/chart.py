@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from recognizer.decoding.word_graph import END, START
 from recognizer.errors import TextFileError
 from recognizer.lexicon.spelling import is_letter, is_symbol, label
 from recognizer.limits import MAX_TEMPLATE_STEPS
+from recognizer.search.word_graph import END, START
 
 SPACE = " "
 _PUNCTUATION = '.,;:!?"“”„«»¿¡。、،؟'

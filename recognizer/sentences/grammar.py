@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from recognizer.decoding.word_graph import END, START, Arc, WordGraph
 from recognizer.errors import TextFileError, WordError
 from recognizer.files.disk import PathLike
 from recognizer.lexicon.lexicon import Lexicon
@@ -17,6 +16,7 @@ from recognizer.lexicon.numbers import cardinal
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.limits import MAX_TEMPLATE_ARCS
+from recognizer.search.word_graph import END, START, Arc, WordGraph
 from recognizer.sentences.chart import Chart
 from recognizer.sentences.reading import read_intents
 from recognizer.sentences.templates import Meaning, chart_of, meaning_of

@@ -12,8 +12,8 @@ from hassil.expression import Expression
 from hassil.intents import IntentData, RangeFractionType, TextSlotValue
 from hassil.util import check_excluded_context, check_required_context
 
-from recognizer.decoding.word_graph import END, START
 from recognizer.errors import TextFileError, WordError
+from recognizer.search.word_graph import END, START
 from recognizer.sentences.chart import SPACE, Chart, Step
 from recognizer.sentences.numbers import LARGEST, Adds, add_numbers
 

@@ -1,1 +1,1 @@
-"""From a speaker's recordings to a speaker file, and back."""
+"""An enrolled speaker, and the file that stores one."""

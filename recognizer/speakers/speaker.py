@@ -1,12 +1,13 @@
 """An enrolled speaker, and the file that stores one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from recognizer.adaptation.adapter import Adaptation, pack
+from recognizer.adaptation.adaptations import PerStream
+from recognizer.adaptation.adapter import pack
 from recognizer.audio.clip import Audio, audio_from_array
 from recognizer.errors import StoredFileError
 from recognizer.files.archive import Archive, archive_bytes
@@ -17,7 +18,7 @@ from recognizer.hmm.model_file import bundled_model_with
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.phones import Pronunciation
 
-SPEAKER_VERSION = 1
+SPEAKER_VERSION = 2  # 1 adapts one stream
 _FULL_SCALE = 32768
 
 
@@ -37,13 +38,12 @@ class Take:
 class Speaker:
     """What `enroll` learnt of a voice. It holds the recordings too, so it can be enrolled again."""
 
-    adaptation: Adaptation = field(repr=False)
+    adaptation: PerStream = field(repr=False)
     likelihood_gain: float  # on the enrollment itself, in nats a frame
     config_name: str
     config: Mapping[str, Any] = field(repr=False)
     model_fingerprint: str
     model_is_bundled: bool
-    narrowband: bool
     takes: tuple[Take, ...] = field(repr=False)
     learnt: Mapping[str, tuple[Pronunciation, ...]]  # the words that were learnt from their sound
     left_out: tuple[str, ...] = ()  # a message for each recording that was not used
@@ -52,6 +52,10 @@ class Speaker:
     def words(self) -> tuple[str, ...]:
         """The word of each recording that was used."""
         return tuple(take.text for take in self.takes)
+
+    @property
+    def narrowband(self) -> bool:
+        return any(self.adaptation.narrowband)
 
     @property
     def guessed(self) -> int:
@@ -69,8 +73,7 @@ class Speaker:
     def adapted(self, model: AcousticModel) -> AcousticModel:
         if model.fingerprint != self.model_fingerprint:  # they could not be re-enrolled for it
             model = bundled_model_with(self.model_fingerprint) or model
-        model = model.narrowband if self.narrowband else model
-        return replace(self.adaptation.apply(model), unadapted=model)
+        return self.adaptation.apply(model)
 
     def lexicon(self, model: AcousticModel) -> Lexicon:
         typed = {take.text: take.typed for take in self.takes if take.typed and not take.guessed}
@@ -93,7 +96,6 @@ class Speaker:
             "config_name": self.config_name,
             "config": self.config,
             "model": {"fingerprint": self.model_fingerprint, "bundled": self.model_is_bundled},
-            "narrowband": self.narrowband,
             "takes": [
                 {
                     "text": take.text,

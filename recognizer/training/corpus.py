@@ -27,7 +27,7 @@ _WORDS_OF_SILENCE = 2  # what the silence around a clip costs, counted as words
 
 
 @dataclass(frozen=True, slots=True)
-class Utterance:
+class TrainingUtterance:
     source: Source
     speaker: str
     words: tuple[Word, ...]
@@ -51,7 +51,7 @@ class Utterance:
 
 def pronounce_corpus(
     recordings: Sequence[Recording], lexicon: Lexicon, *, guess: bool
-) -> tuple[list[Utterance], dict[str, str]]:
+) -> tuple[list[TrainingUtterance], dict[str, str]]:
     """The utterances in speaker order, and a message for each path that has an unknown word."""
 
     @cache
@@ -71,7 +71,7 @@ def pronounce_corpus(
     warn_of_dropped_symbols(dict.fromkeys(word for *_, words in pronounced for word in words))
     counts = Counter(word.text for _, _, words in pronounced for word in words)
     return [
-        Utterance(path, speaker, words, tuple(counts[word.text] for word in words))
+        TrainingUtterance(path, speaker, words, tuple(counts[word.text] for word in words))
         for path, speaker, words in pronounced
     ], skipped
 
@@ -93,19 +93,19 @@ def warn_of_skipped(skipped: Mapping[str, str], known: Mapping[str, str]) -> Non
         logger.warning("skipped %d more; `isoword check` on the corpus lists the causes", more)
 
 
-def phones_in(utterances: Iterable[Utterance]) -> list[str]:
+def phones_in(utterances: Iterable[TrainingUtterance]) -> list[str]:
     words = {word for utterance in utterances for word in utterance.words}
     tokens = {token for word in words for phones in word.pronunciations for token in phones}
     return sorted({split_mark(token)[0] for token in tokens - {WORD_BREAK}})
 
 
-def by_speaker(utterances: Iterable[Utterance]) -> dict[str, list[Utterance]]:
+def by_speaker(utterances: Iterable[TrainingUtterance]) -> dict[str, list[TrainingUtterance]]:
     return {name: list(group) for name, group in groupby(utterances, lambda each: each.speaker)}
 
 
-def deal_into_shards(utterances: Iterable[Utterance]) -> list[list[Utterance]]:
+def deal_into_shards(utterances: Iterable[TrainingUtterance]) -> list[list[TrainingUtterance]]:
     """Runs of a few minutes of speech each: all that a worker ever holds at once."""
-    shards: list[list[Utterance]] = []
+    shards: list[list[TrainingUtterance]] = []
     room = 0
     for utterance in utterances:
         if room <= 0:

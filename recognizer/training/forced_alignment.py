@@ -4,39 +4,34 @@ import numpy as np
 
 from recognizer.audio.clip import Audio
 from recognizer.errors import AudioError
-from recognizer.hmm.alignment import best_path
-from recognizer.hmm.contexts import LEFT, PHONE, RIGHT, SILENCE_CONTEXT, STATES_PER_PHONE, linked
-from recognizer.hmm.graph import OPTIONAL_SILENCE, Graph, Slot
+from recognizer.hmm.contexts import SILENCE, SILENCE_CONTEXT, STATES_PER_PHONE, linked
 from recognizer.hmm.model import AcousticModel
-from recognizer.training.corpus import Utterance
-from recognizer.training.pieces import OPTIONAL_PAUSE
+from recognizer.hmm.scores import Scores
+from recognizer.search.compiler import compile_graph
+from recognizer.search.viterbi import SearchSettings, best_path
+from recognizer.search.word_graph import WordGraph
+from recognizer.training.corpus import TrainingUtterance
+from recognizer.training.pieces import SHORTEST_PAUSE
+
+_BEAM = 600.0  # usual nats
 
 
 def align_states(
-    model: AcousticModel, utterance: Utterance, audio: Audio
+    model: AcousticModel, utterance: TrainingUtterance, audio: Audio
 ) -> tuple[np.ndarray, np.ndarray]:
     """The phones and pauses (n, columns), and when their states begin and they end (n, 4)."""
-    variants = [[model.contexts(p) for p in word.pronunciations] for word in utterance.words]
-    for before, after in zip(variants, variants[1:], strict=False):
-        for contexts in before:
-            contexts[-1, RIGHT] = after[0][0, PHONE]
-        for contexts in after:
-            contexts[0, LEFT] = before[0][-1, PHONE]
-
-    slots: list[Slot] = [OPTIONAL_SILENCE]
-    phones, node_counts = [SILENCE_CONTEXT], [1]
-    states = iter(model.tree.states(np.concatenate(sum(variants, []))).tolist())
-    for word in variants:
-        pause = OPTIONAL_SILENCE if word is variants[-1] else OPTIONAL_PAUSE
-        slots += [[[state for _ in each for state in next(states)] for each in word], pause]
-        phones += [*word, SILENCE_CONTEXT]
-        node_counts += [STATES_PER_PHONE] * sum(map(len, word)) + [len(pause[0])]
-
-    observations = model.observe(model.front_end.features(audio))
-    path = best_path(model, observations, Graph.of_slots(slots))
+    topology, stream = model.topology, model.first_stream
+    graph = compile_graph(topology, WordGraph.of_transcript(utterance.words, SHORTEST_PAUSE))
+    observations = stream.observe(stream.front_end.features(audio))
+    states = np.unique(graph.states)
+    scores = Scores(states, stream.gaussians.scorer(states, stream.dimensions)(observations))
+    path = best_path(graph, topology, scores, SearchSettings(_BEAM * stream.calibrated.nat))
     if path is None:
         raise AudioError(f"{utterance.source}: too short for its transcript")
-    spoken = np.unique(np.repeat(np.arange(len(node_counts)), node_counts)[path])
-    counts, ends = np.array(node_counts)[spoken, None], np.cumsum(node_counts)[spoken, None]
-    nodes = np.hstack([ends - counts + np.minimum(np.arange(STATES_PER_PHONE), counts), ends])
-    return linked(np.concatenate(phones)[spoken]), np.searchsorted(path, nodes)
+    said = [topology.contexts(arc.word.pronunciations[0]) for arc in path.spoken if arc.word]
+    firsts = np.flatnonzero(path.states != SILENCE)[::STATES_PER_PHONE]
+    times = path.bounds[firsts[:, None] + np.arange(STATES_PER_PHONE + 1)]
+    gaps = np.concatenate([[0], times[:, [0, -1]].ravel(), path.bounds[-1:]]).reshape(-1, 2)
+    (pauses,) = (gaps[:, 0] < gaps[:, 1]).nonzero()
+    contexts = np.insert(np.concatenate(said), pauses, SILENCE_CONTEXT, axis=0)
+    return linked(contexts), np.insert(times, pauses, gaps[pauses][:, [0, 1, 1, 1]], axis=0)

@@ -8,18 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.files.disk import write_atomically
-from recognizer.hmm.alignment import Alignment, align
 from recognizer.hmm.contexts import SILENCE
-from recognizer.hmm.graph import OPTIONAL_SILENCE, Graph, Slot
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.statistics import Alignment
+from recognizer.search.compiler import chain_graph
+from recognizer.search.forward_backward import align
+from recognizer.search.state_graph import StateGraph
 
 # A gap between words counts as a pause only if it outlasts the closure of a stop.
-OPTIONAL_PAUSE: Slot = ((SILENCE,) * 8, ())
+SHORTEST_PAUSE = 8  # frames
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    features: np.ndarray  # (frames, dimensions), after the model's correction if it has one
+    features: np.ndarray  # (frames, dimensions), as the model's stream extracts them
     contexts: np.ndarray  # (phones, columns); each silence among them is optional
     speaker: str
 
@@ -44,15 +46,10 @@ def load_pieces(path: Path) -> list[Piece]:
         return list(map(Piece, features, contexts, stored["speakers"].tolist()))
 
 
-def piece_graph(phone_states: list[list[int]]) -> Graph:
+def piece_graph(phone_states: list[list[int]]) -> StateGraph:
     """The graph of a run of phones, each given as its three tied states."""
-    slots: list[Slot] = []
-    for place, states in enumerate(phone_states):
-        if states[0] != SILENCE:
-            slots.append([states])
-        else:
-            slots.append(OPTIONAL_PAUSE if 0 < place < len(phone_states) - 1 else OPTIONAL_SILENCE)
-    return Graph.of_slots(slots)
+    states = [state for own in phone_states for state in (own[:1] if own[0] == SILENCE else own)]
+    return chain_graph(states, SHORTEST_PAUSE)
 
 
 def align_pieces(

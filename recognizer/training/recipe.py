@@ -1,6 +1,7 @@
 """Training recipes: the front end and the list of stages, as YAML gives them."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 from recognizer.errors import ConfigError
@@ -11,6 +12,7 @@ from recognizer.files.settings import build_settings, read_yaml, require
 from recognizer.hmm.model_file import bundled_name
 from recognizer.training.language import Base
 from recognizer.training.stage import Stage
+from recognizer.training.stages.add_stream import AddStream
 from recognizer.training.stages.aligning import Align
 from recognizer.training.stages.baum_welch import BaumWelch
 from recognizer.training.stages.calibration import Calibrate
@@ -20,7 +22,7 @@ from recognizer.training.stages.feature_correction import FeatureCorrection
 from recognizer.training.stages.fine_tuning import FineTuning
 from recognizer.training.stages.flat_start import FlatStart
 from recognizer.training.stages.mmi import BoostedMmi
-from recognizer.training.stages.rehearsal import Rehearsal
+from recognizer.training.stages.scene_pieces import ScenePieces
 from recognizer.training.stages.semi_tied import SemiTied
 from recognizer.training.stages.voices import Voices
 
@@ -33,10 +35,11 @@ STAGES: dict[str, type[Stage]] = {
     "feature-correction": FeatureCorrection,
     "align": Align,
     "network": FineTuning,
-    "scenes": Rehearsal,
+    "scenes": ScenePieces,
     "boosted-mmi": BoostedMmi,
     "voices": Voices,
     "calibrate": Calibrate,
+    "add-stream": AddStream,
 }
 
 
@@ -66,6 +69,14 @@ def load_recipe(config: PathLike = "default") -> Recipe:
     stages = tuple(_build_stage(dict(stage), str(config)) for stage in listed)
     if not stages or isinstance(stages[0], FlatStart) == (recipe.start is not None):
         raise ConfigError(f"{config}: the first stage must be flat-start, unless `start` is set")
+    if any(isinstance(a, AddStream) > isinstance(b, AddStream) for a, b in pairwise(stages)):
+        raise ConfigError(f"{config}: add-stream must come last, since training takes one stream")
+    stages = tuple(
+        replace(stage, model=str(path.parent / stage.model))
+        if isinstance(stage, AddStream) and not bundled_name(stage.model)
+        else stage
+        for stage in stages
+    )
     if recipe.start is not None and not bundled_name(recipe.start):
         recipe = replace(recipe, start=str(path.parent / recipe.start))
     return replace(recipe, stages=stages)

@@ -11,13 +11,13 @@ from typing import TypeVar
 from recognizer.errors import ConfigError, IsowordError, TrainingError
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
-from recognizer.training.corpus import Utterance, deal_into_shards
+from recognizer.training.corpus import TrainingUtterance, deal_into_shards
 from recognizer.training.pieces import Piece, Sample, save_pieces
 from recognizer.workers.interface import Item, Output, Progress, Workers, no_progress
 
 Total = TypeVar("Total")
 # Makes one utterance's pieces, or raises an IsowordError that says why not.
-PieceMaker = Callable[[Utterance], list[Piece]]
+PieceMaker = Callable[[TrainingUtterance], list[Piece]]
 
 _FRAMES_IN_AN_HOUR = 360_000
 
@@ -46,8 +46,8 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class Workshop:
-    utterances: Sequence[Utterance]
-    held_out: Sequence[Utterance]  # of speakers that the model never trains on
+    utterances: Sequence[TrainingUtterance]
+    held_out: Sequence[TrainingUtterance]  # of speakers that the model never trains on
     folder: Path  # the stage's own, for what it caches
     workers: Workers
     progress: Progress = no_progress
@@ -67,7 +67,7 @@ class Workshop:
         return reduce(operator.add, self.map(function, groups))
 
     def write_shards(
-        self, before: Checkpoint, utterances: Sequence[Utterance], maker: PieceMaker
+        self, before: Checkpoint, utterances: Sequence[TrainingUtterance], maker: PieceMaker
     ) -> Checkpoint:
         """Replace the checkpoint's shards by the pieces of these utterances."""
         jobs = [
@@ -85,7 +85,7 @@ class Workshop:
         return replace(before, shards=tuple(shards), frames=total, skipped=skipped)
 
 
-def _write_shard(maker: PieceMaker, job: tuple[Path, list[Utterance]]) -> tuple[int, dict]:
+def _write_shard(maker: PieceMaker, job: tuple[Path, list[TrainingUtterance]]) -> tuple[int, dict]:
     path, utterances = job
     pieces, problems = [], {}
     for utterance in utterances:

@@ -16,14 +16,14 @@ from recognizer.files.recording import Recording, file_of
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import MODEL_VERSION, load_model, pack_model, unpack_model
 from recognizer.lexicon.lexicon import Lexicon
+from recognizer.training.augmentation.noises import load_sounds
 from recognizer.training.corpus import (
-    Utterance,
+    TrainingUtterance,
     by_speaker,
     phones_in,
     pronounce_corpus,
     warn_of_skipped,
 )
-from recognizer.training.network.noises import load_sounds
 from recognizer.training.recipe import Recipe, stage_name
 from recognizer.training.stage import Checkpoint, Workshop
 from recognizer.training.stages.flat_start import blank_model
@@ -49,7 +49,7 @@ def train(
     for stage in recipe.stages:
         stage.check_tools()
     load_sounds(tuple(sounds))  # so that an unreadable one is named at once
-    start = None if recipe.start is None else load_model(recipe.start)
+    start = None if recipe.start is None else load_model(recipe.start).by_stream[0]
     if start is not None:
         lexicon = start.lexicon.with_entries(lexicon.entries)
     everyone, unknown = pronounce_corpus(recordings, lexicon, guess=recipe.guess_words)
@@ -60,7 +60,8 @@ def train(
     if start is None:
         model = blank_model(FrontEnd.design(recipe.front_end), lexicon, phones_in(utterances))
     else:
-        model = replace(start, lexicon=lexicon, speaker_space=None, merged_space=None)
+        model = start.with_streams([replace(start.first_stream, weight=1.0)])
+        model = replace(model, lexicon=lexicon, speaker_space=None, merged_space=None, whole=None)
     state = Checkpoint(model, skipped=unknown)
     key = _digest([replace(recipe, stages=()), lexicon.base, *map(_identity, everyone)])
     key = _digest([key, model.fingerprint, *map(_file_identity, sounds)])
@@ -88,7 +89,9 @@ def train(
     return state.model
 
 
-def _hold_out(everyone: list[Utterance], share: float) -> tuple[list[Utterance], list[Utterance]]:
+def _hold_out(
+    everyone: list[TrainingUtterance], share: float
+) -> tuple[list[TrainingUtterance], list[TrainingUtterance]]:
     speakers = list(by_speaker(everyone))
     held = set(sorted(speakers, key=lambda name: _digest([name]))[: int(share * len(speakers))])
     return (
@@ -97,7 +100,7 @@ def _hold_out(everyone: list[Utterance], share: float) -> tuple[list[Utterance],
     )
 
 
-def _identity(utterance: Utterance) -> str:
+def _identity(utterance: TrainingUtterance) -> str:
     return _digest([utterance, _file_identity(file_of(utterance.source))])
 
 

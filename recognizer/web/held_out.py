@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from recognizer.recognition import Recognizer, Result
+from recognizer.recognition.recognizer import Recognizer, Result
 from recognizer.speakers.speaker import Take
 
 FOLDS = 5

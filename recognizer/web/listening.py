@@ -4,11 +4,11 @@ from itertools import chain
 from typing import Any
 
 from recognizer.audio.clip import Audio
-from recognizer.decoding.long_clips import PAUSE_AFTER_A_TAKE
-from recognizer.decoding.network import Setting
-from recognizer.decoding.speech_finder import FAINT, SpeechFinder
 from recognizer.decoding.vocabulary import Vocabulary
-from recognizer.recognition import Recognizer, Result
+from recognizer.live.endpointer import Endpointer
+from recognizer.live.settings import TAKES
+from recognizer.recognition.recognizer import Recognizer, Result
+from recognizer.search.compiler import Background
 
 _LONGEST_UNKNOWN = 3.0  # seconds: longer speech that is not in the list is talk
 
@@ -27,13 +27,15 @@ def first_take(
 
     It need not be understood: the voice may be one that has to be enrolled first.
     """
-    network = vocabulary.network(Setting.BETWEEN_SILENCES)
-    finder = SpeechFinder(vocabulary.scorer, network, audio.rate, pause=PAUSE_AFTER_A_TAKE)
-    for utterance in chain(finder.feed(audio.samples[:, None]), finder.finish() if ended else ()):
+    graph = vocabulary.state_graph(Background.TALK_AFTER_A_PAUSE)
+    endpointer = Endpointer(vocabulary.model, graph, audio.rate, TAKES)
+    for utterance in chain(
+        endpointer.feed(audio.samples[:, None]), endpointer.finish() if ended else ()
+    ):
         parts = utterance.whole_parts
         is_talk = sum(part.seconds for part in parts if not part.route) > _LONGEST_UNKNOWN
         is_past = (parts[0].start + parts[-1].end) / 2 < after
-        if is_past or is_talk or utterance.level < level - FAINT:
+        if is_past or is_talk or utterance.level < level - TAKES.faint:
             continue
         is_listed = all(part.route for part in parts)
         first, last = (parts[0].clip, parts[-1].clip) if is_listed else [utterance.clip] * 2
@@ -42,4 +44,4 @@ def first_take(
             "settled": last.end,
             "level": utterance.level if is_listed else level,
         }
-    return {"speech": None, "settled": max(finder.settled, after), "level": level}
+    return {"speech": None, "settled": max(endpointer.settled, after), "level": level}

@@ -13,7 +13,8 @@ from recognizer.audio.reading import read_audio
 from recognizer.data import FOLDER
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.decoding.confusable import confusable_pairs
-from recognizer.decoding.long_clips import main_speech
+from recognizer.enrolling.enroll import enroll
+from recognizer.enrolling.prompts import choose_prompts
 from recognizer.errors import EnrollmentError, IsowordError
 from recognizer.files.disk import PathLike
 from recognizer.files.text import read_lines
@@ -23,9 +24,8 @@ from recognizer.lexicon.table import rows
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import homophones, parse_word_list
 from recognizer.limits import MAX_WORDS
-from recognizer.recognition import Recognizer, Result
-from recognizer.speakers.enrolling import enroll
-from recognizer.speakers.prompts import choose_prompts
+from recognizer.live.long_clips import main_speech
+from recognizer.recognition.recognizer import Recognizer, Result
 from recognizer.speakers.speaker import Speaker, Take
 from recognizer.web.held_out import cross_validate, tally
 from recognizer.web.listening import commands_in, first_take

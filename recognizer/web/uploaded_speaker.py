@@ -5,10 +5,10 @@ from dataclasses import fields
 from typing import Any
 
 from recognizer.adaptation.registry import adapter_class
+from recognizer.enrolling.loading import load_speaker, read_speaker
 from recognizer.errors import StoredFileError
 from recognizer.files.archive import open_archive
 from recognizer.hmm.model import AcousticModel
-from recognizer.speakers.opening import load_speaker, read_speaker
 from recognizer.speakers.speaker import SPEAKER_VERSION, Speaker
 
 

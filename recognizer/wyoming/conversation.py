@@ -15,7 +15,7 @@ from recognizer.decoding.results import Result
 from recognizer.errors import IsowordError
 from recognizer.lexicon.spelling import label
 from recognizer.limits import MAX_WYOMING_BYTES, MAX_WYOMING_SECONDS, in_megabytes
-from recognizer.recognition import Recognizer
+from recognizer.recognition.recognizer import Recognizer
 from recognizer.wyoming.services import Services
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, WakeProgram
 
 from recognizer import __version__
-from recognizer.recognition import Recognizer
+from recognizer.recognition.recognizer import Recognizer
 
 _NAME = "isoword"
 

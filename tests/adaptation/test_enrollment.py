@@ -6,7 +6,6 @@ from recordings import samples_of
 
 from recognizer import Enrollment, enroll, load_model
 from recognizer.adaptation.enrollment import SpokenWord
-from recognizer.adaptation.remembering import RememberingModel
 from recognizer.audio.clip import Audio
 from recognizer.audio.resampling import resample
 
@@ -47,21 +46,10 @@ def test_a_clip_is_analysed_again_for_another_front_end(model):
 
 
 def test_enrolling_with_a_chain_runs_the_network_once_for_each_clip(demo, monkeypatch):
-    kind, lengths = type(load_model().correction), []
+    kind, lengths = type(load_model().network), []
     run = kind.__call__
     monkeypatch.setattr(
         kind, "__call__", lambda *given: lengths.append(len(given[1])) or run(*given)
     )
     speaker = enroll(demo / "enroll", "auto")
     assert sum(length > 10 for length in lengths) == len(speaker.words)
-
-
-def test_remembering_changes_no_observation(model):
-    remembering, features = RememberingModel.of(model), spoken(model, "six").features
-    for narrowband in (False, True, False):
-        for ours, plain in ((remembering, model), (remembering.narrowband, model.narrowband)):
-            expected = plain.observe(features, narrowband)
-            assert np.array_equal(ours.observe(features, narrowband), expected)
-    silent = replace(model.correction, biases=tuple(0 * each for each in model.correction.biases))
-    expected = replace(model, correction=silent).observe(features)
-    assert np.array_equal(replace(remembering, correction=silent).observe(features), expected)

@@ -12,7 +12,7 @@ from recognizer.adapters.bbn.matching import Matcher, Pair, target_frames
 from recognizer.adapters.bbn.normalisation import Normaliser
 from recognizer.adapters.bbn.quantised_model import quantise_model
 from recognizer.adapters.bbn.reference import Reference
-from recognizer.adapters.bbn.utterance import Utterance
+from recognizer.adapters.bbn.rendition import Rendition
 from synthetic import enrollment_from, random_model, with_speech_moved
 
 from recognizer.adaptation.enrollment import Enrollment
@@ -27,7 +27,7 @@ PAPER = replace(SMALL, parts=1, fuzziness=0, **dict.fromkeys(PRIORS, 0))
 
 @cache
 def utterances(words=60, seed=1):
-    return [Utterance.of_clip(MODEL, clip) for clip in enrollment_from(MODEL, words, seed).clips]
+    return [Rendition.of_clip(MODEL, clip) for clip in enrollment_from(MODEL, words, seed).clips]
 
 
 def slower(utterance, random):

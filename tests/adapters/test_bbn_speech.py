@@ -12,6 +12,7 @@ from recognizer.adaptation.config import load_config
 from recognizer.audio.reading import read_audio
 from recognizer.audio.resampling import resample
 from recognizer.decoding.decoder import Decoder
+from recognizer.enrolling.adapting import adapt
 from recognizer.errors import ConfigError, IsowordError
 from recognizer.files.manifest import read_recordings
 from recognizer.hmm.model_file import load_model
@@ -33,7 +34,7 @@ def manifest(folder, rows):
 
 def test_an_enrolled_speaker_gains_and_fits_in_a_small_file(speaker):
     assert speaker.likelihood_gain > 0
-    assert len(speaker.to_bytes()) < 5_000_000
+    assert len(speaker.to_bytes()) < 3_500_000
 
 
 def test_recognising_with_a_speaker_file_never_imports_librosa(speaker, demo, tmp_path):
@@ -48,9 +49,8 @@ def test_recognising_with_a_speaker_file_never_imports_librosa(speaker, demo, tm
     assert subprocess.check_output(command, text=True).split() == ["seven", "False"]
 
 
-def test_a_narrowband_clip_is_scored_without_the_upper_band(demo):
-    small = load_model("small")  # the default model's network hears both bands at once
-    model = enroll(demo / "enroll", "bbn", model=small).adapted(small)
+def test_a_narrowband_clip_is_scored_without_the_upper_band(speaker, demo):
+    small, model = load_model().by_stream[1], speaker.adapted(load_model()).by_stream[1]
     narrow = model.front_end.narrow_dimensions
     observations = small.observe(model.front_end.features(read_audio(demo / "test/two.flac")))
     spoilt = observations + 50 * (np.arange(model.dimensions) >= narrow).astype(np.float32)
@@ -64,7 +64,7 @@ def test_a_telephone_enrollment_serves_wideband_clips_too(demo, model):
     pairs = [((audio.samples, 8000), text) for audio, text in clips[:5]]
     speaker = enroll(pairs, "bbn", model=model)
     listener = Recognizer(WORDS, speaker=speaker, model=model, threshold=0)
-    assert speaker.narrowband == (model == "small")
+    assert speaker.narrowband
     assert listener.recognize(demo / "test/seven.flac").word == "seven"
 
 
@@ -132,10 +132,10 @@ def test_twenty_words_in_noise_beat_the_discrete_baseline(speech):
     def errors(config):
         count = 0
         for name, test in tests.items():
-            adaptation = load_config(config).adapter.adapt(model, enrollments[name])
+            adaptation = adapt(load_config(config).adapter, model, enrollments[name])
             decoder = Decoder(adaptation.apply(model), words)
             for clip in test.clips:
-                best = decoder.search(clip.features, clip.narrowband).scores.argmax()
+                best = decoder.decode(clip.observed).best
                 count += words[best].text != clip.word.text
         return count
 

@@ -12,7 +12,7 @@ from recognizer.adapters.bbn.matching import Matcher, Matches, Pair, target_fram
 from recognizer.adapters.bbn.normalisation import Normaliser
 from recognizer.adapters.bbn.quantised_model import quantise_model, stream_columns, units_of
 from recognizer.adapters.bbn.reference import Reference
-from recognizer.adapters.bbn.utterance import Utterance, phone_coverage
+from recognizer.adapters.bbn.rendition import Rendition, phone_coverage
 from recordings import RATE, samples_of
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
@@ -22,6 +22,7 @@ from synthetic import enrollment_from, random_model, with_speech_moved
 from recognizer import IsowordError, load_model
 from recognizer.audio.clip import Audio
 from recognizer.audio.resampling import resample
+from recognizer.hmm.streams import NetworkStream
 from recognizer.plugin import Enrollment, SpeakerSpace, SpokenWord, TooLittleSpeechError
 
 RANDOM = np.random.default_rng(5)
@@ -36,7 +37,7 @@ MODEL = replace(
 GAUSSIANS, PHONES = MODEL.gaussians, MODEL.tree.origins[:, 0]
 PRIORS = (MODEL.occupancy + 1) / (MODEL.occupancy + 1).sum()
 ENROLLMENT = enrollment_from(with_speech_moved(MODEL, 0.5), 4)
-SPEECH = [Utterance.of_clip(MODEL, clip) for clip in ENROLLMENT.clips]
+SPEECH = [Rendition.of_clip(MODEL, clip) for clip in ENROLLMENT.clips]
 FRAMES = np.vstack([each.frames for each in SPEECH])
 SMALL = Bbn(codewords=6, cells=4, parts=1)
 BOOK = Codebook(np.array([1, 6]), np.array([0.5, 2.0]), RANDOM.normal(0, 2, (5, 2)).astype("f"))
@@ -151,10 +152,10 @@ def test_an_utterance_keeps_eight_frames_of_silence_at_each_end():
     word = clip.features[path > 0]
     for before in (20, 3):
         padded = replace(clip, features=np.vstack([quiet[:before], word, quiet]))
-        found = Utterance.of_clip(MODEL, padded)
+        found = Rendition.of_clip(MODEL, padded)
         assert list(found.states) == [0] * min(before, 8) + list(path[path > 0]) + [0] * 8
         assert (found.trusted, found.generated) == (SIZE, False)
-    assert Utterance.of_clip(MODEL, replace(clip, features=word[:2])) is None
+    assert Rendition.of_clip(MODEL, replace(clip, features=word[:2])) is None
 
 
 def test_the_priors_grow_with_the_fourth_power_of_the_speech_whose_phones_were_not_heard():
@@ -482,10 +483,15 @@ def test_the_codebooks_are_made_from_draws_with_the_models_mean_and_variance():
 
 
 def test_a_discrete_density_is_of_the_means_that_recognition_scores():
-    margins = RANDOM.normal(0, 1, (STATES, SIZE)).astype("f")
+    offsets = RANDOM.normal(0, 1, (STATES, SIZE)).astype("f")
     quantised = quantise_model(MODEL, 6, 1, 0)
-    found = replace(quantised, model=replace(MODEL, margins=margins)).densities()
-    assert np.array(found) == pytest.approx(np.array(quantised.densities(margins)), abs=1e-5)
+    own = {
+        name: getattr(MODEL, name)
+        for name in ("front_end", "decorrelation", "gaussians", "occupancy")
+    }
+    stream = NetworkStream(**own, network=None, centre_offsets=offsets)
+    found = replace(quantised, model=MODEL.with_streams([stream])).densities()
+    assert np.array(found) == pytest.approx(np.array(quantised.densities(offsets)), abs=1e-5)
 
 
 def test_a_reference_without_a_voice_backs_off_to_the_model():
@@ -514,7 +520,7 @@ def test_only_the_telephone_band_of_a_telephone_clip_is_trusted():
     model, word = load_model("small"), load_model("small").lexicon.pronounce("seven")
     clips = [resample(Audio(samples_of("seven"), RATE), rate) for rate in (RATE, 8000)]
     spoken = [SpokenWord.of_audio(model, audio, word) for audio in clips]
-    assert [Utterance.of_clip(model, clip).trusted for clip in spoken] == [45, 36]
+    assert [Rendition.of_clip(model, clip).trusted for clip in spoken] == [45, 36]
 
 
 def test_recorded_references_must_be_enough_usable_and_say_some_of_the_words(monkeypatch, caplog):
@@ -530,8 +536,8 @@ def test_recorded_references_must_be_enough_usable_and_say_some_of_the_words(mon
 
     monkeypatch.setattr(sources, "read_speakers", first_of)
     assert (len(choose()[0].recordings), caplog.messages) == (1, [])
-    assert choose([Utterance.of_clip(MODEL, other)], mapping=False) and not caplog.messages
-    assert choose([Utterance.of_clip(MODEL, other)]) and "say none" in caplog.text
+    assert choose([Rendition.of_clip(MODEL, other)], mapping=False) and not caplog.messages
+    assert choose([Rendition.of_clip(MODEL, other)]) and "say none" in caplog.text
     with pytest.raises(IsowordError, match="lists only 2"):
         choose(speakers=3)
     with pytest.raises(IsowordError, match="no recording of ben is long enough"):

@@ -7,9 +7,9 @@ from recordings import RATE, reading_of, samples_of
 
 from recognizer import Recognizer, enroll, load_model, load_speaker
 from recognizer.audio.clip import Audio
-from recognizer.speakers import learner
-from recognizer.speakers.guessed_takes import end_to_end
-from recognizer.streaming import Stream
+from recognizer.live.stream import Stream
+from recognizer.unlabelled import online
+from recognizer.unlabelled.take_pool import end_to_end
 
 WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
@@ -27,14 +27,14 @@ def listen(isoword, tmp_path, monkeypatch):
 
 
 def test_listening_makes_a_speaker_file_and_goes_on_with_it(listen, tmp_path, monkeypatch):
-    hear, use, used = learner.Learner.hear, Stream.use, []
+    hear, use, used = online.OnlineEnrollment.hear, Stream.use, []
 
     def in_real_time(self, *given):
         while self._lesson and not self._lesson.done():
             time.sleep(0.01)
         return hear(self, *given)
 
-    monkeypatch.setattr(learner.Learner, "hear", in_real_time)
+    monkeypatch.setattr(online.OnlineEnrollment, "hear", in_real_time)
     monkeypatch.setattr(Stream, "use", lambda *given: used.append(given[1]) or use(*given))
     ran = listen(WORDS, "--adapt", tmp_path / "me.speaker")
     assert (ran.code, [line.split("\t")[1] for line in ran.out.splitlines()]) == (0, WORDS)
@@ -72,15 +72,15 @@ def test_a_file_that_cannot_be_saved_does_not_stop_the_listening(listen, tmp_pat
 
 
 def test_recordings_that_are_added_during_a_lesson_are_kept(tmp_path, monkeypatch):
-    path, model, guess = tmp_path / "me.speaker", load_model(), learner.with_guesses
+    path, model, guess = tmp_path / "me.speaker", load_model(), online.with_pseudo_labels
 
     def meanwhile(*given):
         if not path.exists():
             enroll([((samples_of("zulu"), RATE), "zulu")]).save(path)
         return guess(*given)
 
-    monkeypatch.setattr(learner, "with_guesses", meanwhile)
-    words, pupil = Recognizer(WORDS).vocabulary, learner.Learner(path, model)
+    monkeypatch.setattr(online, "with_pseudo_labels", meanwhile)
+    words, pupil = Recognizer(WORDS).vocabulary, online.OnlineEnrollment(path, model)
     pupil.hear(list(end_to_end([Audio(samples_of("seven"), RATE)])), words)
     pupil.finish(words)
     assert load_speaker(path).words == ("zulu", "seven")

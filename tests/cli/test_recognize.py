@@ -170,7 +170,7 @@ def test_with_nowhere_to_cache_it_says_that_it_compiles_and_works(demo, words, t
         tmp_path / "recognizer",
         ignore=shutil.ignore_patterns("__pycache__"),
     )
-    for package in ("hmm", "decoding"):
+    for package in ("hmm", "search"):
         (tmp_path / "recognizer" / package / "__pycache__").touch()
     (tmp_path / "home").touch()
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}

@@ -4,31 +4,49 @@ from recordings import DEMO, RATE, reading_of, samples_of
 
 from recognizer import Recognizer, load_model
 from recognizer.audio.clip import Audio
+from recognizer.decoding.clip_scorer import ClipScorer
+from recognizer.decoding.confidence import confidences
 from recognizer.decoding.decoder import Decoder
-from recognizer.recognition import pronounce_words
+from recognizer.hmm.observed_clip import ObservedClip
+from recognizer.recognition.recognizer import pronounce_words
 
 WORDS = (DEMO / "words.txt").read_text().split()
 MODELS = ["english", "small", "plain"]
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_two_passes_find_what_an_exhaustive_search_does_from_fewer_states(name):
-    model = load_model(name)
-    words = pronounce_words(WORDS, model.lexicon)
+def test_passes_on_fewer_words_find_what_an_exhaustive_search_does(name, monkeypatch):
+    model = load_model(name).by_stream[0]
+    words, scored, score = pronounce_words(WORDS, model.lexicon), [], ClipScorer.by_first_stream
+    monkeypatch.setattr(
+        ClipScorer, "by_first_stream", lambda *given: scored.append(len(given[1])) or score(*given)
+    )
     quick, thorough = Decoder(model, words), Decoder(model, words, exhaustive=True)
-    shares_scored = []
-    for path in sorted(DEMO.glob("test/*.flac")):
-        analysed = model.front_end.analyse(Audio(samples_of(path.stem), RATE))
-        found, expected = quick.search(*analysed), thorough.search(*analysed)
-        assert found.scores.argmax() == expected.scores.argmax()
+    for clip in demo_clips():
+        found, expected = quick.decode(clip), thorough.decode(clip)
+        assert found.best == expected.best
         leaders = np.argsort(-found.scores)[:5]
         np.testing.assert_allclose(found.scores[leaders], expected.scores[leaders], atol=0.05)
-        found_sure, expected_sure = (
-            each.decode(*analysed).confidences for each in (quick, thorough)
-        )
-        np.testing.assert_allclose(found_sure, expected_sure, atol=0.02)
-        shares_scored.append(len(found.states) / len(expected.states))
-    assert np.mean(shares_scored) < 0.5
+        np.testing.assert_allclose(confidences(found), confidences(expected), atol=0.02)
+    assert np.mean(scored) < len(quick.tree.states) / 2
+
+
+def test_the_second_stream_is_asked_only_in_doubt_and_the_answer_is_the_same():
+    model, asked = load_model(), []
+    words = pronounce_words(WORDS, model.lexicon)
+    quick, thorough = Decoder(model, words), Decoder(model, words, exhaustive=True)
+    for clip in demo_clips():
+        found, expected = quick.decode(clip), thorough.decode(clip)
+        assert found.best == expected.best and len(expected.scorer.weights) == 2
+        asked.append(len(found.scorer.weights) == 2)
+        if asked[-1]:
+            assert found.scores.max() == pytest.approx(expected.scores.max(), abs=0.1)
+    assert 0 < sum(asked) < len(asked)
+
+
+def demo_clips():
+    paths = sorted(DEMO.glob("test/*.flac"))
+    return [ObservedClip(Audio(samples_of(path.stem), RATE)) for path in paths]
 
 
 def test_homophones_share_their_confidence_however_many_they_are():
@@ -39,11 +57,11 @@ def test_homophones_share_their_confidence_however_many_they_are():
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_still_ends_are_not_searched_and_still_count_in_the_times(name):
-    model, (samples, _) = load_model(name), reading_of(["seven"], pause=0.5)
+def test_silent_ends_are_not_searched_and_still_count_in_the_times(name, monkeypatch):
+    model, audio = load_model(name), Audio(reading_of(["seven"], pause=0.5)[0], RATE)
     decoder = Decoder(model, pronounce_words(WORDS, model.lexicon))
-    features = model.front_end.features(Audio(samples, RATE))
-    assert len(decoder.search(features, False).observations) < len(features) - 70
-    whole = decoder.search_observations(model.observe(features))
-    expected = decoder.path(whole, int(whole.scores.argmax()))
-    assert np.array_equal(decoder.decode(features, False).path, expected)
+    trimmed = decoder.decode(ObservedClip(audio))
+    monkeypatch.setattr(type(model.front_end), "trim_silence", lambda _, f: slice(0, len(f)))
+    whole = decoder.decode(ObservedClip(audio))
+    assert len(trimmed.path) < len(whole.path) - 70
+    assert np.array_equal(trimmed.clip_path, whole.path)

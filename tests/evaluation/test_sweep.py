@@ -98,17 +98,17 @@ def test_a_sweep_without_labels_hears_what_unlabelled_enrollment_hears(demo, tmp
     assert unlabelled.outcome.heard != mislabelled.outcome.heard
 
 
-def test_each_clip_is_read_once_and_aligned_once(tmp_path, monkeypatch):
+def test_each_clip_is_read_once_and_aligned_once_in_each_stream(tmp_path, monkeypatch):
     read = count_calls(monkeypatch, clips, "read_audio")
     aligned = count_calls(monkeypatch, enrollment, "align")
     (subject,) = sweep(small(), tmp_path).benches["demo"].subjects
-    assert (len(read), len(aligned)) == (len(subject.enrollment) + len(subject.test), 3)
+    assert (len(read), len(aligned)) == (len(subject.enrollment) + len(subject.test), 2 * 3)
 
 
 def test_the_network_hears_each_clip_once_even_in_a_later_sweep(tmp_path, monkeypatch):
-    calls = count_calls(monkeypatch, type(load_model().correction), "__call__")
+    calls = count_calls(monkeypatch, type(load_model().network), "__call__")
     (subject,) = sweep(small(configs=["auto"]), tmp_path).benches["demo"].subjects
-    trial._take_up.cache_clear()  # as in a new process
+    trial._clips_of.cache_clear()  # as in a new process
     sweep(small(configs=["map"]), tmp_path)
     clips = [given for given in calls if len(given[1]) > 10]  # the others only probe the model
     assert len(clips) == len(subject.enrollment) + len(subject.test)

@@ -26,4 +26,6 @@ def test_a_run_of_frames_is_observed_as_it_is_in_the_whole_clip(name, ends):
     model, frames = load_model(name), slice(*ends)
     features = model.front_end.features(Audio(samples_of("seven"), RATE))
     expected = model.observe(features)[frames]
-    np.testing.assert_allclose(model.observe(features, frames=frames), expected, atol=1e-3)
+    np.testing.assert_allclose(
+        model.transform(model.extract(features, frames=frames), False), expected, atol=1e-3
+    )

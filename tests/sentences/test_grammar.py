@@ -8,8 +8,8 @@ import yaml
 from hassil.sample import sample_intents
 
 from recognizer import IsowordError
-from recognizer.decoding.word_graph import END, START
 from recognizer.lexicon.numbers import cardinal
+from recognizer.search.word_graph import END, START
 from recognizer.sentences.grammar import Grammar
 
 HOME = """

@@ -8,10 +8,10 @@ import pytest
 from recognizer import load_model
 from recognizer.features.front_end import FrontEndSettings
 from recognizer.hmm.contexts import PHONE, SILENCE
-from recognizer.training.corpus import Utterance
-from recognizer.training.network.acoustics import Disturbances, Setting
-from recognizer.training.network.aligned import HOP, RATE, align_recording
-from recognizer.training.network.scenes import Scenes
+from recognizer.training.aligned import HOP, RATE, align_recording
+from recognizer.training.augmentation.disturbances import Conditions, Disturbances
+from recognizer.training.augmentation.scenes import Scenes
+from recognizer.training.corpus import TrainingUtterance
 from recognizer.training.stages.fine_tuning import FRONT_END
 
 TIMES = np.arange(RATE, dtype=np.float32) / RATE
@@ -32,18 +32,18 @@ def drawn(seed=0, sounds=(), **changes):
 
 @pytest.mark.parametrize("factor", [0.88, 1.0, 1.38])
 def test_a_vocal_tract_scales_every_frequency(factor):
-    power, _ = heard(Setting(vocal_tract=factor))
+    power, _ = heard(Conditions(vocal_tract=factor))
     assert power[50].argmax() * RATE / 512 == pytest.approx(1000 * factor, abs=20)
 
 
 def test_a_slower_tempo_gives_more_frames_that_still_cover_the_original():
-    power, frames = heard(Setting(tempo=0.8))
+    power, frames = heard(Conditions(tempo=0.8))
     assert (len(power), frames[0], frames[-1]) == (126, 0, 100)
 
 
 def test_another_front_end_hears_the_tone_at_its_own_bin_and_frame_rate():
     settings = FrontEndSettings(rate=8000, hop_ms=20, window_ms=50, upper_cepstra=0)
-    power, _ = heard(Setting(), settings=settings)
+    power, _ = heard(Conditions(), settings=settings)
     assert power.shape == (51, 257) and power[25].argmax() * 8000 / 512 == 1000
 
 
@@ -68,7 +68,7 @@ def test_the_telephone_band_has_nothing_above_4_khz():
 
 def test_gain_control_turns_the_pauses_up():
     samples = HISS * np.where(TIMES < 0.2, 1, 0.03).astype(np.float32)
-    plain, controlled = (heard(Setting(compression=c), samples)[0].sum(axis=1) for c in (0, 0.5))
+    plain, controlled = (heard(Conditions(compression=c), samples)[0].sum(axis=1) for c in (0, 0.5))
     gains_db = 10 * np.log10(controlled / plain)
     assert gains_db[90] - gains_db[10] == pytest.approx(15, abs=2)
 
@@ -77,7 +77,9 @@ def test_gain_control_turns_the_pauses_up():
 def recordings(demo):
     model = load_model("small")
     files = [demo / "test" / "seven.flac", demo / "enroll" / "bravo.flac"]
-    utterances = [Utterance(f, "a", (model.lexicon.pronounce(f.stem),), (1,)) for f in files]
+    utterances = [
+        TrainingUtterance(f, "a", (model.lexicon.pronounce(f.stem),), (1,)) for f in files
+    ]
     return [align_recording(model, utterance) for utterance in utterances]
 
 
@@ -111,6 +113,6 @@ def test_every_scene_is_finite_and_has_a_label_for_each_frame(recordings):
     scenes = Scenes(recordings, [HISS[:50], mostly_silent], load_model("small").tree)
     random = np.random.default_rng(0)
     for _ in range(300):
-        setting = scenes.setting(Disturbances(), random)
+        setting = scenes.conditions(Disturbances(), random)
         power, states = scenes.draw(random).heard(setting, FRONT_END, random)
         assert np.isfinite(power).all() and len(power) == len(states)

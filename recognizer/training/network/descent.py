@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import torch
 
-from recognizer.features.front_end import FrontEnd
-from recognizer.features.network import FRAMES_IN_A_STEP
+from recognizer.features.network import FRAMES_IN_A_STEP, NetworkFrontEnd
 from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE
 from recognizer.hmm.tree import TyingTree
-from recognizer.training.network.acoustics import Disturbances
+from recognizer.training.augmentation.disturbances import Disturbances
+from recognizer.training.augmentation.noises import Random
+from recognizer.training.augmentation.scenes import Scenes
 from recognizer.training.network.encoder import Encoder, StateCentres
-from recognizer.training.network.noises import Random
-from recognizer.training.network.scenes import Scenes
 from recognizer.training.pytorch import load_progress, save_progress
 
 BATCH_FRAMES = 1800
@@ -29,7 +28,7 @@ _UNLABELLED = -1
 Batch = tuple[np.ndarray, np.ndarray]  # log-mel (scenes, frames, filters), states (scenes, frames)
 
 
-class Learner:
+class EncoderTrainer:
     """The encoder, the centres that it is trained against, and the optimiser's memory."""
 
     def __init__(self, encoder: Encoder, tree: TyingTree) -> None:
@@ -74,14 +73,14 @@ class Learner:
 
 
 def batches(
-    scenes: Scenes, disturbances: Disturbances, front_end: FrontEnd, random: Random
+    scenes: Scenes, disturbances: Disturbances, front_end: NetworkFrontEnd, random: Random
 ) -> Iterator[Batch]:
     """Without end, and never the same twice."""
     while True:
         examples, frames = [], 0
         while frames < _BATCHES_AT_ONCE * BATCH_FRAMES:
-            setting = scenes.setting(disturbances, random)
-            power, states = scenes.draw(random).heard(setting, front_end.settings, random)
+            conditions = scenes.conditions(disturbances, random)
+            power, states = scenes.draw(random).heard(conditions, front_end.settings, random)
             examples.append((_masked(front_end.network_input(power), random), states))
             frames += len(states)
         examples.sort(key=lambda example: len(example[1]))

@@ -9,8 +9,7 @@ import numpy as np
 import torch
 from onnxruntime.quantization import QuantType, quantize_dynamic
 
-from recognizer.features.front_end import NETWORK_FILTERS
-from recognizer.features.network import FRAMES_IN_A_STEP, Network
+from recognizer.features.network import FRAMES_IN_A_STEP, NETWORK_FILTERS, Network
 from recognizer.training.network.encoder import Encoder
 
 

@@ -6,7 +6,7 @@ import torch
 from safetensors import SafetensorError, safe_open
 
 from recognizer.errors import TrainingError
-from recognizer.features.front_end import NETWORK_FILTERS
+from recognizer.features.network import NETWORK_FILTERS
 from recognizer.training.network.encoder import Encoder
 
 _FILE, _PREFIX = "model.safetensors", "model.encoder."

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from recognizer.errors import TrainingError
+from recognizer.training.aligned import write_aligned
 from recognizer.training.corpus import deal_into_shards
-from recognizer.training.network.aligned import write_aligned
 from recognizer.training.stage import Checkpoint, Stage, Workshop
 
 

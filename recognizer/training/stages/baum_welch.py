@@ -56,13 +56,8 @@ def maximise(model: AcousticModel, statistics: Statistics) -> AcousticModel:
     )
     self_loops = np.clip(statistics.stays / np.maximum(occupancy, 1e-30), 0.05, 0.99)
     self_loops = np.where(seen, self_loops, model.self_loops)
-    after = replace(model, gaussians=gaussians, self_loops=self_loops, occupancy=occupancy)
-    if model.margins is None:
-        return after
-    # The margins take up the change, so that recognition stays at the network's centres.
-    margins, own = model.margins.copy(), np.s_[SILENCE + 1 :, model.network_dimensions]
-    margins[own] += (old.collapsed().means - gaussians.collapsed().means)[own]
-    return replace(after, margins=margins)
+    model = model.with_streams([model.first_stream.re_estimated(gaussians)])
+    return replace(model, self_loops=self_loops, occupancy=occupancy)
 
 
 def share_variances(model: AcousticModel, share: float) -> AcousticModel:

@@ -8,18 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.decoding.confidence import Calibration, Fit
 from recognizer.decoding.decoder import Decoder
+from recognizer.decoding.path_fit import PathFit
 from recognizer.errors import AudioError
 from recognizer.files.settings import require
+from recognizer.hmm.calibration import Calibration
 from recognizer.hmm.contexts import MARK, PHONE, PLACE, SILENCE, WORD_END
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.word import Word
-from recognizer.training.corpus import Utterance, by_speaker
-from recognizer.training.network.acoustics import Disturbances
-from recognizer.training.network.aligned import align_recording
-from recognizer.training.network.noises import Random, load_sounds
-from recognizer.training.network.scenes import Scene, Scenes
+from recognizer.training.aligned import align_recording
+from recognizer.training.augmentation.disturbances import Disturbances
+from recognizer.training.augmentation.noises import Random, load_sounds
+from recognizer.training.augmentation.scenes import Scene, Scenes
+from recognizer.training.corpus import TrainingUtterance, by_speaker
 from recognizer.training.stage import Checkpoint, Stage, Workshop
 
 _LIST_SIZES = (3, 10, 30, 100, 300)
@@ -35,7 +37,7 @@ class Trial:
     """One clip, recognised with one word list."""
 
     scores: np.ndarray  # (words,)
-    fit: Fit
+    fit: PathFit
     said: int | None  # its place in the list, if it is there
 
 
@@ -69,7 +71,7 @@ class Calibrate(Stage):
         if min(len(right), len(outside)) < _LEAST_TRIALS:
             return replace(before, summary="too few held-out words; the defaults stay")
         over_silence = [trial.fit.frames * trial.fit.over_silence for trial in right]
-        knows_sounds = len(model.network_dimensions) > 0
+        knows_sounds = model.first_stream.knows_noises
         calibration = {
             "sharpness": [_fit_sharpness([trial for trial in trials if trial.said is not None])],
             "listed": self._tell_apart(right, outside),
@@ -84,7 +86,7 @@ class Calibrate(Stage):
         model: AcousticModel,
         vocabulary: list[Word],
         sounds: tuple[Path, ...],
-        utterances: Sequence[Utterance],
+        utterances: Sequence[TrainingUtterance],
     ) -> list[Trial]:
         """One speaker's trials."""
         random, recordings = np.random.default_rng(utterances[0].seed), []
@@ -96,16 +98,16 @@ class Calibrate(Stage):
         scenes, clips = Scenes(recordings, load_sounds(sounds), model.tree), []
         for _ in range(min(3 * sum(len(each.words) for each in utterances), _SCENES_OF_A_SPEAKER)):
             if drawn := _draw(scenes, model, random):
-                setting = scenes.setting(self.disturbances, random)
-                power, _ = drawn[0].heard(setting, model.front_end.settings, random)
+                conditions = scenes.conditions(self.disturbances, random)
+                power, _ = drawn[0].heard(conditions, model.front_end.settings, random)
                 analysed = model.front_end.features_of_power(power), not power[:, -1].any()
-                clips.append((analysed, drawn[1]))
+                clips.append((ObservedClip(None, {None: analysed}), drawn[1]))
         said = list(dict.fromkeys(word for _, word in clips if word))
         decoder = Decoder(model, [*vocabulary, *said], exhaustive=True)
         trials: list[Trial] = []
-        for analysed, word in clips:
+        for clip, word in clips:
             own = [len(vocabulary) + said.index(word)] if word else []
-            trials += _with_lists(decoder, analysed, own, len(vocabulary), random)
+            trials += _with_lists(decoder, clip, own, len(vocabulary), random)
         return trials
 
     def _tell_apart(self, right: Sequence[Trial], outside: Sequence[Trial]) -> list[float]:
@@ -127,7 +129,7 @@ def _fit_sharpness(trials: Sequence[Trial]) -> float:
 
     def surprise(sharpness: float) -> float:
         calibration = Calibration(sharpness)
-        truths = [calibration.among_words(t.scores, t.fit.frames)[t.said] for t in trials]
+        truths = [calibration.posteriors(t.scores, t.fit.frames)[t.said] for t in trials]
         return -np.log(np.array(truths) + 1e-3).sum()  # the floor forgives a badly cut word
 
     return float(minimize_scalar(surprise, bounds=(0.01, 5)).x)
@@ -150,13 +152,14 @@ def _draw(scenes: Scenes, model: AcousticModel, random: Random) -> tuple[Scene, 
 
 
 def _with_lists(
-    decoder: Decoder, analysed: tuple[np.ndarray, bool], own: list[int], words: int, random: Random
+    decoder: Decoder, clip: ObservedClip, own: list[int], words: int, random: Random
 ) -> Iterator[Trial]:
     """One clip, with lists of each size from the decoder's first `words`, and its `own` or not."""
-    search = decoder.search(*analysed)
+    search, stream = decoder.decode(clip), decoder.model.first_stream
+    heard = decoder.model.topology, stream, search.scorer.observations(stream)
     # Homophones of the word are neither right nor wrong, and have its very score.
     others = np.flatnonzero(~np.isin(search.scores[:words], search.scores[own]))
-    fits: dict[int, Fit] = {}
+    fits: dict[int, PathFit] = {}
     for size in _LIST_SIZES:
         for included in [own, []] if own else [[]]:
             listed = np.append(included, random.permutation(others)[:size]).astype(int)
@@ -164,5 +167,5 @@ def _with_lists(
             if scores.max(initial=-np.inf) == -np.inf:
                 continue
             if (best := listed[scores.argmax()]) not in fits:
-                fits[best] = Fit.of(decoder.loop, search.observations, decoder.path(search, best))
+                fits[best] = PathFit.of(*heard, search.path_of(best), search.scorer.rough(stream))
             yield Trial(scores, fits[best], 0 if included else None)

@@ -137,14 +137,11 @@ class Tie(Stage):
             np.vstack([old.variances[silence], variances[1:]]),
         )
         model = replace(
-            model,
+            model.with_streams([model.first_stream.without_state_tables()]),
             tree=tree,
             gaussians=gaussians,
             self_loops=np.append(model.self_loops[SILENCE], np.full(tree.state_count - 1, 0.7)),
             occupancy=np.append(model.occupancy[SILENCE], sums[1:, 0]),
-            speaker_space=None,
-            merged_space=None,
-            margins=None,
         )
         summary = f"{len(counted.contexts)} triphones share {tree.state_count} states"
         return replace(before, model=model, summary=summary)

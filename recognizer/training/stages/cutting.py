@@ -5,16 +5,15 @@ will be given. Its phones keep their true neighbours, so the tree can tell a wor
 from one in running speech.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 
 import numpy as np
 
 from recognizer.audio.clip import Audio
 from recognizer.audio.resampling import resample
-from recognizer.errors import ConfigError
 from recognizer.features.spectrum import power_spectrum
 from recognizer.files.settings import require
 from recognizer.hmm.contexts import (
@@ -30,11 +29,13 @@ from recognizer.hmm.contexts import (
     linked,
 )
 from recognizer.hmm.model import AcousticModel
-from recognizer.training.corpus import Utterance
+from recognizer.training.aligned import RATE
+from recognizer.training.augmentation.disturbances import MildDisturbances
+from recognizer.training.augmentation.noises import level_of
+from recognizer.training.corpus import TrainingUtterance
 from recognizer.training.forced_alignment import align_states
 from recognizer.training.pieces import Piece
 from recognizer.training.stage import Checkpoint, Stage, Workshop
-from recognizer.training.stages.augmentation import Augmentation
 
 _DELTA_REACH = 4  # frames on each side that the accelerations look at
 _SILENCE_KEPT = 25  # frames on each side, at most
@@ -107,7 +108,7 @@ class Cut(Stage):
     plain: float = 0.15  # the probability that a copy is left undisturbed
     abrupt: float = 0.3  # that a cut in running speech counts as a pause
     share: float = 1.0  # of the recordings
-    augmentation: Augmentation = field(default_factory=Augmentation)
+    augmentation: MildDisturbances = field(default_factory=MildDisturbances)
 
     def __post_init__(self) -> None:
         require(self.shortest_seconds >= 0, "shortest_seconds cannot be negative")
@@ -118,8 +119,6 @@ class Cut(Stage):
         require(0 < self.share <= 1, "share must be above 0 and at most 1")
 
     def step(self, number: int, before: Checkpoint, workshop: Workshop) -> Checkpoint:
-        if before.model.front_end.network_bank is not None and self.plain < 1:
-            raise ConfigError("after the network stage, make the pieces with `scenes`, not `cut`")
         chosen = workshop.utterances[:: round(1 / self.share)]
         # In a corpus of a few words, each said very often, none of them is too common.
         counts = {w.text: n for u in chosen for w, n in zip(u.words, u.counts, strict=True)}
@@ -128,30 +127,34 @@ class Cut(Stage):
         hours = after.frames * before.model.front_end.frame_seconds / 3600
         return replace(after, summary=f"{hours:.2f} hours of pieces")
 
-    def pieces(self, model: AcousticModel, utterance: Utterance) -> list[Piece]:
-        audio = resample(utterance.read(), model.front_end.settings.rate)
+    def pieces(self, model: AcousticModel, utterance: TrainingUtterance) -> list[Piece]:
+        audio = utterance.read()
         random = np.random.default_rng(utterance.seed)
         shortest = self.shortest_seconds / model.front_end.frame_seconds
         rarities = iter([min(1.0, self.repeats / count) for count in utterance.counts])
-        pieces = []
+        pieces, at_rate = [], cache(partial(resample, audio))
         for span in spans_of(*align_states(model, utterance, audio), shortest):
             lengths = np.diff(np.flatnonzero(span.contexts[:, PLACE] & WORD_END), prepend=-1)
             rarity = np.average([next(rarities, 1.0) for _ in lengths], weights=lengths)
             copies = rarity * (self.copies + self.copies_at_pauses * span.pauses)
             for _ in range(int(copies + random.random())):
                 copy = span.isolated(self.abrupt, random)
-                features = model.corrected(self.render(model, audio, copy, random))
+                features = model.first_stream.extract(self.render(model, at_rate, copy, random))
                 pieces.append(Piece(features.astype(np.float16), copy.phones, utterance.speaker))
         return pieces
 
     def render(
-        self, model: AcousticModel, audio: Audio, span: Span, random: np.random.Generator
+        self,
+        model: AcousticModel,
+        at_rate: Callable[[int], Audio],
+        span: Span,
+        random: np.random.Generator,
     ) -> np.ndarray:
         """The features (frames, dimensions) of one copy of a span."""
         front_end, settings = model.front_end, model.front_end.settings
         plain = random.random() < self.plain
 
-        def margin(pause: int | None) -> int:
+        def padding(pause: int | None) -> int:
             if pause is None:
                 return _DELTA_REACH
             if plain:
@@ -159,18 +162,23 @@ class Cut(Stage):
             kept = 0 if random.random() < _TIGHT_TRIM else random.integers(_SILENCE_KEPT)
             return min(pause, int(kept))
 
-        first = max(span.start - margin(span.pause_before), 0)
-        last = span.end - 1 + margin(span.pause_after)
-        samples = audio.samples[first * settings.hop : last * settings.hop + 1]
-        hop = settings.hop if plain else self.augmentation.draw_hop(settings, random)
-        power = power_spectrum(samples, settings.window, hop, settings.fft_size)
+        first = max(span.start - padding(span.pause_before), 0)
+        last = span.end - 1 + padding(span.pause_after)
+        rate = settings.rate if plain else RATE
+        hop, tempo = round(rate * front_end.frame_seconds), 1.0
+        samples = at_rate(rate).samples[first * hop : last * hop + 1]
         if plain:
-            features = front_end.features_of_power(power)
+            power = power_spectrum(samples, settings.window, hop, settings.fft_size)
         else:
-            mel_power = self.augmentation.mel_power(power, settings, random)
-            features = front_end.features_of_mel(mel_power)
-        # In running speech the margins served only to give the deltas their true neighbours.
-        reach = round(_DELTA_REACH * settings.hop / hop)
+            conditions = self.augmentation.draw((), samples, random)
+            loudest = max(map(level_of, np.array_split(samples, 1 + len(samples) // (2 * hop))))
+            power, tempo = (
+                conditions.spectrum(samples, loudest, settings, random)[0],
+                conditions.tempo,
+            )
+        features = front_end.features_of_power(power)
+        # In running speech the padding served only to give the deltas their true neighbours.
+        reach = round(_DELTA_REACH / tempo)
         start = reach if span.pause_before is None else 0
         end = len(features) - (reach if span.pause_after is None else 0)
         return features[start : max(end, start + 1)]

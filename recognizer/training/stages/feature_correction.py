@@ -14,11 +14,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from recognizer.errors import ConfigError
-from recognizer.features.correction import NEIGHBOURS, Correction, neighbour_frames
+from recognizer.features.correction import NEIGHBOURS, neighbour_frames
 from recognizer.files.settings import require
 from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.statistics import Statistics
+from recognizer.hmm.streams import CepstralStream
 from recognizer.training.pieces import Sample, save_pieces
 from recognizer.training.pytorch import load_progress, require_pytorch, save_progress, using_pytorch
 from recognizer.training.stage import Checkpoint, Stage, Workshop, check_hours
@@ -87,7 +88,7 @@ class FeatureCorrection(Stage):
         from recognizer.training.stages.classifier import Classifier
 
         model = before.model
-        if model.correction is not None:
+        if not isinstance(stream := model.first_stream, CepstralStream) or stream.correction:
             raise ConfigError("feature-correction needs a model that has no network yet")
         reader = partial(_aligned_frames, model, before.sample(self.round_hours, number))
         frames = workshop.total(
@@ -104,7 +105,8 @@ class FeatureCorrection(Stage):
                 )
                 save_progress(workshop.folder / f"round-{number + 1}", classifier, optimiser)
                 return replace(before, summary=f"loss {loss:.3f} a frame")
-        return self._adopt(classifier.correction(), before, workshop)
+        stream = replace(stream.without_state_tables(), correction=classifier.correction())
+        return self._adopt(model.with_streams([stream]), before, workshop)
 
     def _descend(
         self,
@@ -137,8 +139,7 @@ class FeatureCorrection(Stage):
             losses.append(loss.item())
         return float(np.mean(losses))
 
-    def _adopt(self, correction: Correction, before: Checkpoint, workshop: Workshop) -> Checkpoint:
-        model = replace(before.model, correction=correction, speaker_space=None, merged_space=None)
+    def _adopt(self, model: AcousticModel, before: Checkpoint, workshop: Workshop) -> Checkpoint:
         rewrite = partial(_correct_pieces, model, before.sample(self.hours), workshop.folder)
         statistics = workshop.total(rewrite, before.shards)
         shards = (workshop.folder / shard.name for shard in before.shards)
@@ -172,7 +173,7 @@ def _correct_pieces(
     for shard in shards:
         pieces = []
         for piece, alignment in sample.aligned(model, [shard]):
-            pieces.append(replace(piece, features=model.corrected(piece.features)))
+            pieces.append(replace(piece, features=model.first_stream.extract(piece.features)))
             statistics.add(model.decorrelated(pieces[-1].features), alignment.posteriors(model))
             np.add.at(statistics.stays, alignment.states, alignment.stays)
         if pieces:

@@ -9,15 +9,16 @@ from itertools import islice
 
 import numpy as np
 
-from recognizer.features.front_end import FrontEnd, FrontEndSettings
+from recognizer.features.front_end import FrontEndSettings
+from recognizer.features.network import Network, NetworkFrontEnd
 from recognizer.files.settings import require
 from recognizer.hmm.gaussians import Gaussians
-from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import load_model
-from recognizer.training.network.acoustics import Disturbances
-from recognizer.training.network.aligned import HOP, load_aligned
-from recognizer.training.network.noises import load_sounds
-from recognizer.training.network.scenes import Scenes
+from recognizer.hmm.streams import NetworkStream
+from recognizer.training.aligned import HOP, load_aligned
+from recognizer.training.augmentation.disturbances import Disturbances
+from recognizer.training.augmentation.noises import load_sounds
+from recognizer.training.augmentation.scenes import Scenes
 from recognizer.training.pytorch import require_pytorch, using_pytorch
 from recognizer.training.stage import Checkpoint, Stage, Workshop
 
@@ -65,7 +66,7 @@ class FineTuning(Stage):
         pretrained_encoder(self.encoder, self.layers, self.fine_layers, self.outputs)
 
     def step(self, number: int, before: Checkpoint, workshop: Workshop) -> Checkpoint:
-        from recognizer.training.network.descent import BATCH_FRAMES, Learner, batches
+        from recognizer.training.network.descent import BATCH_FRAMES, EncoderTrainer, batches
         from recognizer.training.network.export import exported
         from recognizer.training.network.pretrained import pretrained_encoder
 
@@ -73,53 +74,57 @@ class FineTuning(Stage):
         every = 1 + len(shards) // _SHARDS_IN_A_ROUND
         recordings = [one for path in shards[number % every :: every] for one in load_aligned(path)]
         scenes = Scenes(recordings, load_sounds(workshop.sounds), tree, self.shares)
-        front_end, random = FrontEnd.design(FRONT_END, network=True), np.random.default_rng(number)
+        front_end, random = NetworkFrontEnd.design(FRONT_END), np.random.default_rng(number)
         frames = every * sum(len(recording.samples) for recording in recordings) / HOP
         updates = int(np.clip(self.passes * frames / BATCH_FRAMES / self.rounds, 1, self.updates))
 
         with using_pytorch(workshop.workers):
             encoder = pretrained_encoder(self.encoder, self.layers, self.fine_layers, self.outputs)
-            learner = Learner(encoder, tree)
+            trainer = EncoderTrainer(encoder, tree)
             if number:
-                learner.load(workshop.folder / f"round-{number}")
+                trainer.load(workshop.folder / f"round-{number}")
                 (workshop.folder / f"round-{number - 1}").unlink(missing_ok=True)
             if number == self.rounds:
-                model = replace(before.model, front_end=front_end, correction=exported(encoder))
-                model = self._first_gaussians(
-                    model, learner.centres.means().detach().numpy(), scenes
-                )
+                centres = trainer.centres.means().detach().numpy()
+                stream = self._stream(front_end, exported(encoder), centres, scenes, before)
+                model = before.model.with_streams([stream])
                 return replace(before, model=model, shards=(), summary="stored it in 8 bits")
             fresh = islice(batches(scenes, self.disturbances, front_end, random), updates)
             losses = [
-                learner.learn(
+                trainer.learn(
                     batch, self.learning_rate, (number + (n + 0.5) / updates) / self.rounds
                 )
                 for n, batch in enumerate(workshop.progress(fresh, updates))
             ]
-            learner.save(workshop.folder / f"round-{number + 1}")
+            trainer.save(workshop.folder / f"round-{number + 1}")
         return replace(before, summary=f"loss {np.mean(losses):.3f} a frame")
 
-    def _first_gaussians(
-        self, model: AcousticModel, centres: np.ndarray, scenes: Scenes
-    ) -> AcousticModel:
+    def _stream(
+        self,
+        front_end: NetworkFrontEnd,
+        network: Network,
+        centres: np.ndarray,
+        scenes: Scenes,
+        before: Checkpoint,
+    ) -> NetworkStream:
         """The centres (states, outputs) that the network was trained against, after flat cepstra.
 
         All the states share one variance, until Baum-Welch has seen them.
         """
-        front_end, random, residuals = model.front_end, np.random.default_rng(0), []
+        random, residuals = np.random.default_rng(0), []
         means = np.hstack([np.zeros((len(centres), front_end.dimensions), np.float32), centres])
         for _ in range(_SCENES_FOR_THE_VARIANCE):
-            setting = scenes.setting(self.disturbances, random)
-            power, states = scenes.phrase(random).heard(setting, front_end.settings, random)
-            residuals.append(model.corrected(front_end.features_of_power(power)) - means[states])
+            conditions = scenes.conditions(self.disturbances, random)
+            power, states = scenes.phrase(random).heard(conditions, front_end.settings, random)
+            residuals.append(network(front_end.features_of_power(power)) - means[states])
         joined = np.concatenate(residuals)
         variances = np.tile(joined.var(axis=0), (len(means), 1))
-        return replace(
-            model,
+        return NetworkStream(
+            front_end=front_end,
+            network=network,
+            occupancy=before.model.occupancy,
             gaussians=Gaussians.single(means + joined.mean(axis=0), variances),
             decorrelation=np.eye(means.shape[1], dtype=np.float32),
-            speaker_space=None,
-            merged_space=None,
-            margins=np.zeros_like(means),
+            centre_offsets=np.zeros_like(means),
             calibration=load_model().calibration,  # a network's, until `calibrate` fits its own
         )

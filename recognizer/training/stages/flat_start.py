@@ -12,9 +12,11 @@ from recognizer.files.settings import require
 from recognizer.hmm.contexts import SILENCE, SILENCE_CONTEXT, SILENCE_NAME
 from recognizer.hmm.gaussians import Gaussians, moments_of
 from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.streams import CepstralStream
+from recognizer.hmm.topology import Topology
 from recognizer.hmm.tree import TyingTree
 from recognizer.lexicon.lexicon import Lexicon
-from recognizer.training.corpus import Utterance
+from recognizer.training.corpus import TrainingUtterance
 from recognizer.training.pieces import Piece, load_pieces
 from recognizer.training.stage import Checkpoint, Stage, Workshop
 from recognizer.training.stages.baum_welch import mean_and_variance, variance_floor
@@ -27,16 +29,11 @@ def blank_model(front_end: FrontEnd, lexicon: Lexicon, phones: Sequence[str]) ->
     states, size = tree.state_count, front_end.dimensions
     self_loops = np.where(np.arange(states) == SILENCE, 0.95, 0.7)
     gaussians = Gaussians.single(np.zeros((states, size)), np.ones((states, size)))
-    return AcousticModel(
-        front_end,
-        lexicon,
-        (SILENCE_NAME, *phones),
-        tree,
-        gaussians,
-        self_loops,
-        np.zeros(states),
-        np.eye(size, dtype=np.float32),
+    identity, unseen = np.eye(size, dtype=np.float32), np.zeros(states)
+    stream = CepstralStream(
+        front_end=front_end, decorrelation=identity, gaussians=gaussians, occupancy=unseen
     )
+    return AcousticModel(Topology(lexicon, (SILENCE_NAME, *phones), tree, self_loops), (stream,))
 
 
 @dataclass(frozen=True)
@@ -69,10 +66,10 @@ class FlatStart(Stage):
         )
 
 
-def _whole_recording(model: AcousticModel, utterance: Utterance) -> list[Piece]:
+def _whole_recording(model: AcousticModel, utterance: TrainingUtterance) -> list[Piece]:
     contexts = [SILENCE_CONTEXT]
     for word in utterance.words:
-        contexts += [model.contexts(word.pronunciations[0]), SILENCE_CONTEXT]
+        contexts += [model.topology.contexts(word.pronunciations[0]), SILENCE_CONTEXT]
     features = model.front_end.features(utterance.read())[:, : model.dimensions]
     return [Piece(features, np.concatenate(contexts), utterance.speaker)]
 

@@ -13,10 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.files.settings import require
-from recognizer.hmm.alignment import Alignment
 from recognizer.hmm.gaussians import Gaussians, Scorer
 from recognizer.hmm.model import AcousticModel
-from recognizer.hmm.statistics import Posteriors, Statistics
+from recognizer.hmm.statistics import Alignment, Posteriors, Statistics
 from recognizer.training.pieces import Sample
 from recognizer.training.stage import Checkpoint, Stage, Workshop, check_hours, check_iterations
 from recognizer.training.stages.baum_welch import mean_and_variance

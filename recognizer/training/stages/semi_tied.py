@@ -42,13 +42,8 @@ class SemiTied(Stage):
         free = band_mask(model.dimensions, model.narrow_dimensions)
         transform = fit_feature_transform(equations, free).astype(np.float32)
         model = model.with_means(model.gaussians.means @ transform.T)
-        model = replace(
-            model,
-            decorrelation=transform @ model.decorrelation,
-            speaker_space=None,
-            merged_space=None,
-            margins=None,
-        )
+        model = model.with_streams([model.first_stream.without_state_tables()])
+        model = replace(model, decorrelation=transform @ model.decorrelation)
         return BaumWelch(hours=self.hours).step(number, replace(before, model=model), workshop)
 
 

@@ -133,7 +133,9 @@ def build_space(
     with TemporaryDirectory(suffix=".work", dir=Path(out).absolute().parent) as folder:
         workshop = Workshop(utterances, (), Path(folder), workers, progress)
         as_recorded = Cut(copies=1, copies_at_pauses=0, plain=1, abrupt=0, repeats=10**9)
-        pieces = as_recorded.step(0, Checkpoint(replace(model, speaker_space=None)), workshop)
+        pieces = as_recorded.step(
+            0, Checkpoint(replace(model.by_stream[0], speaker_space=None)), workshop
+        )
         warn_of_skipped(pieces.skipped, {})
         space = settings.step(0, pieces, workshop).model.speaker_space
     if space is None:

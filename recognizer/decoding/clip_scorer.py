@@ -1,0 +1,56 @@
+"""Scoring tied states on one clip, by a model's streams and their weights."""
+
+import numpy as np
+
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.observed_clip import ObservedClip
+from recognizer.hmm.rough_scores import RoughScores
+from recognizer.hmm.scores import Scores
+from recognizer.hmm.streams import FeatureStream
+
+_SHORT_CLIP_FRAMES = 24  # a tightly trimmed clip is stretched to this, so that its word fits
+
+
+class ClipScorer:
+    """Scores are on the first stream's scale. With `trim`, they leave out a clip's silent ends."""
+
+    def __init__(
+        self, model: AcousticModel, clip: ObservedClip, *, least_frames: int = 0, trim: bool = False
+    ) -> None:
+        first, least_frames = model.first_stream, max(least_frames, _SHORT_CLIP_FRAMES)
+        self.model, self.clip = model, clip.stretched(first, least_frames)
+        features = self.clip.features(first)
+        self.frames = whole = slice(0, len(features))
+        if trim and (kept := first.front_end.trim_silence(features)) != whole:
+            self.frames = kept if kept.stop - kept.start >= least_frames else whole
+        self.padding = self.frames.start, len(features) - self.frames.stop
+        self.weights = {first: 1.0}  # of the streams that have been asked
+        self._observations: dict[FeatureStream, np.ndarray] = {}
+        self._rough: dict[FeatureStream, RoughScores] = {}
+
+    def observations(self, stream: FeatureStream) -> np.ndarray:
+        if stream not in self._observations:
+            self._observations[stream] = self.clip.observations(stream, self.frames)
+        return self._observations[stream]
+
+    def rough(self, stream: FeatureStream) -> RoughScores:
+        if stream not in self._rough:
+            self._rough[stream] = stream.rough_scorer(self.observations(stream))
+        return self._rough[stream]
+
+    def by_first_stream(self, states: np.ndarray) -> Scores:
+        return self.model.first_stream.score(self.observations(self.model.first_stream), states)
+
+    def with_other_streams(self, first: Scores) -> Scores:
+        """The weighted sum over all the streams, given the first one's scores."""
+        streams = self.model.feature_streams
+        self.weights = {each: each.weight / sum(s.weight for s in streams) for each in streams}
+        total = np.float32(self.weights[streams[0]]) * first.values
+        for stream in streams[1:]:
+            factor = np.float32(self.weights[stream] * self.scale(stream))
+            total += factor * stream.score(self.observations(stream), first.states).values
+        return Scores(first.states, total)
+
+    def scale(self, stream: FeatureStream) -> float:
+        """What one of a stream's nats is worth in the first stream's."""
+        return stream.calibrated.sharpness / self.model.first_stream.calibrated.sharpness

@@ -1,0 +1,37 @@
+"""What a search gives: the likeliest words, their rivals, and the path of the best."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recognizer.decoding.clip_scorer import ClipScorer
+from recognizer.lexicon.word import Word
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    candidates: Sequence[Word]  # words, phrases or whole sentences
+    scores: np.ndarray  # (candidates,): the log likelihood of each one's best path
+    scorer: ClipScorer
+    path_of: Callable[[int], np.ndarray]  # a candidate's tied states, on the scorer's frames
+
+    @cached_property
+    def best(self) -> int:
+        return int(self.scores.argmax())
+
+    @property
+    def word(self) -> Word:
+        return self.candidates[self.best]
+
+    @cached_property
+    def path(self) -> np.ndarray:
+        """Found only on request, since ranking the candidates does not need it."""
+        return self.path_of(self.best)
+
+    @property
+    def clip_path(self) -> np.ndarray:
+        """The same on all the clip's frames, with silence where its ends were trimmed."""
+        before, after = self.scorer.padding
+        return np.concatenate([np.zeros(before, int), self.path, np.zeros(after, int)])

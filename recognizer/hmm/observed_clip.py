@@ -1,0 +1,62 @@
+"""A clip as the streams observe it. Each costly step is taken once, when it is first needed."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from recognizer.audio.clip import Audio
+from recognizer.features.front_end import FrontEnd
+from recognizer.hmm.streams import ALL_FRAMES, FeatureStream
+
+Analysis = tuple[np.ndarray, bool]  # features (frames, n), and whether they are narrowband
+
+
+class ObservedClip:
+    """Adapted streams share its work with the unadapted, unless they change the front end."""
+
+    def __init__(
+        self, audio: Audio | None, analyses: dict[FrontEnd | None, Analysis] | None = None
+    ) -> None:
+        """Without audio, the one analysis that is given serves every front end."""
+        self.audio, self._analyses, self._least_frames = audio, analyses or {}, 0
+        self._extracted: dict[Hashable, np.ndarray] = {}
+        self._stretched: dict[int, ObservedClip] = {}
+
+    def analysis(self, front_end: FrontEnd) -> Analysis:
+        if front_end not in self._analyses:
+            given = next(iter(self._analyses.values()), None)
+            self._analyses[front_end] = front_end.analyse(self.audio) if self.audio else given  # type: ignore[assignment]
+        features, narrowband = self._analyses[front_end]
+        if len(features) < (frames := self._least_frames):
+            features = features[np.arange(frames) * len(features) // frames]
+        return features, narrowband
+
+    def features(self, stream: FeatureStream) -> np.ndarray:
+        return self.analysis(stream.front_end)[0]
+
+    def extracted(self, stream: FeatureStream, frames: slice = ALL_FRAMES) -> np.ndarray:
+        if (whole := self._extracted.get(self._key(stream, ALL_FRAMES))) is not None:
+            return whole[frames]
+        if (key := self._key(stream, frames)) not in self._extracted:
+            self._extracted[key] = stream.extract(*self.analysis(stream.front_end), frames)
+        return self._extracted[key]
+
+    def restore(self, stream: FeatureStream, extracted: np.ndarray) -> None:
+        """Take what `extracted` gave in another process."""
+        self._extracted[self._key(stream, ALL_FRAMES)] = extracted
+
+    def observations(self, stream: FeatureStream, frames: slice = ALL_FRAMES) -> np.ndarray:
+        """(frames, n), in the band that was heard."""
+        return stream.transform(self.extracted(stream, frames), self.analysis(stream.front_end)[1])
+
+    def stretched(self, stream: FeatureStream, frames: int) -> "ObservedClip":
+        """With frames repeated, if it has fewer than these."""
+        if len(self.features(stream)) >= frames:
+            return self
+        if frames not in self._stretched:
+            self._stretched[frames] = ObservedClip(self.audio, self._analyses)
+            self._stretched[frames]._least_frames = frames
+        return self._stretched[frames]
+
+    def _key(self, stream: FeatureStream, frames: slice) -> Hashable:
+        return stream.front_end, stream.extractor, frames.start, frames.stop

@@ -1,0 +1,70 @@
+"""Which of the speech in a room is meant for the recogniser.
+
+A command stands apart: it is no part of a longer sentence, and it is not far fainter than the
+speaker while other people talk. A breath or a false start may come before it, and another command
+may follow at once.
+"""
+
+import numpy as np
+
+from recognizer.decoding.results import Result
+from recognizer.decoding.vocabulary import Vocabulary
+from recognizer.live.endpointer import Speech, Utterance
+from recognizer.live.settings import LiveSettings
+
+
+class CommandFilter:
+    """Give it a stream's utterances in order."""
+
+    def __init__(self, settings: LiveSettings) -> None:
+        self._settings = settings
+        self._speaker = (0.0, -np.inf)  # when the speaker was last understood, and their level
+        self._talk = (-np.inf, -np.inf)  # when talk was last heard, and its level
+        self._talk_seconds = 0.0  # in the sentence that ended then
+
+    def answers(self, utterance: Utterance, vocabulary: Vocabulary) -> list[tuple[Speech, Result]]:
+        """One for each command, and one without a word for what stands apart but is not listed."""
+        answers: list[tuple[Speech, Result]] = []
+        for part in utterance.whole_parts:
+            result = vocabulary.recognize(part.clip) if self._may_be_a_command(part) else None
+            if result is None or not (result.word or result.confidence > self._settings.nearly):
+                answers.clear()  # they were the first words of a sentence
+                self._note_talk(part)
+            if result is not None:
+                answers.append((part, result))
+        for part, result in answers:
+            if result.word:
+                self._speaker = (part.end, part.level)
+        return answers
+
+    def _may_be_a_command(self, part: Speech) -> bool:
+        if (
+            part.audible < self._settings.click
+            or self._is_in_a_sentence(part)
+            or self._is_somebody_else(part)
+        ):
+            return False
+        return bool(part.route) or part.seconds <= self._settings.longest_unknown
+
+    def _is_in_a_sentence(self, part: Speech) -> bool:
+        return self._follows_talk(part) and self._talk_seconds >= self._settings.sentence
+
+    def _follows_talk(self, part: Speech) -> bool:
+        when, level = self._talk
+        return (
+            part.start - when < self._settings.sentence_gap
+            and part.level < level + self._settings.faint
+        )
+
+    def _is_somebody_else(self, part: Speech) -> bool:
+        when, level = self._speaker
+        return (
+            part.level < level - self._settings.fading * (part.start - when) - self._settings.faint
+        )
+
+    def _note_talk(self, part: Speech) -> None:
+        if self._follows_talk(part):
+            self._talk_seconds += part.seconds
+            self._talk = (part.end, max(part.level, self._talk[1] - 1))
+        else:
+            self._talk_seconds, self._talk = part.seconds, (part.end, part.level)

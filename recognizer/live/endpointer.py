@@ -1,0 +1,293 @@
+"""Finding end points in a stream: the search tells words from talk and silence, frame by frame.
+
+The stream is heard in steps. Each step analyses the last second or so as a clip, and gives its
+newest frames to the search. Where the steps fall depends on the sound alone, not on the sizes of
+the blocks that bring it.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from recognizer.audio.clip import Segment
+from recognizer.hmm.model import AcousticModel
+from recognizer.limits import MAX_SEGMENT_SECONDS
+from recognizer.live.audio_buffer import AudioBuffer
+from recognizer.live.live_search import LiveSearch, PathSegment
+from recognizer.live.settings import LiveSettings
+from recognizer.live.window_scores import silence_scores, window_scores
+from recognizer.search.state_graph import StateGraph
+from recognizer.search.word_graph import Route
+
+
+@dataclass(frozen=True)
+class Speech:
+    """Speech without a silence in it, or one sentence of the graph. Times are in seconds."""
+
+    start: float
+    end: float
+    level: float  # of its peak, in decibels
+    audible: float  # for how long it is within hearing of that peak
+    route: Route  # through the graph; none if talk explains the speech better
+    clip: Segment  # with padding, which stops short of any neighbour
+
+    @property
+    def seconds(self) -> float:
+        return self.end - self.start
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """What is said between two pauses. Inside talk, each spotted sentence is one."""
+
+    parts: tuple[Speech, ...]
+    whole_parts: tuple[Speech, ...]  # without false starts and clicks, unless nothing else is left
+    clip: Segment
+
+    @property
+    def level(self) -> float:
+        return max(part.level for part in self.parts)
+
+
+class Endpointer:
+    """Memory and look-ahead are bounded: speech that never pauses is cut."""
+
+    def __init__(
+        self,
+        model: AcousticModel,
+        graph: StateGraph,
+        rate: int,
+        settings: LiveSettings,
+        *,
+        spotting: bool = False,
+    ) -> None:
+        self._model, self._settings, self._spotting = model, settings, spotting
+        self._frame_seconds = model.front_end.frame_seconds
+        self._buffer = AudioBuffer(rate, self._frame_seconds)
+        self._search = LiveSearch(model, graph, settings)
+        self._pause, self._padding = self._frames(settings.pause), self._frames(settings.padding)
+        self._quiet_ahead = 0  # frames after the search's last that are known to be quiet
+        self._step = self._frames(self._settings.step)
+        self._last_peak = np.inf  # of the last window
+        self._is_in_talk = False
+        self._peaks: dict[PathSegment, float] = {}  # of the segments that were last looked at
+        self._done = 0  # all speech before this frame has been given out
+        self._undecided: int | None = None  # where the speech begins that has not
+
+    @property
+    def settled(self) -> float:
+        """The time before which nothing more will be found, in seconds."""
+        frame = self._search.frame if self._undecided is None else self._undecided
+        return frame * self._frame_seconds
+
+    def use(self, model: AcousticModel, graph: StateGraph) -> None:
+        """Search another graph from now on. Speech that is under way is heard again."""
+        frame = max(round(self.settled / self._frame_seconds) - self._pause, self._done)
+        self._model, self._search = model, LiveSearch(model, graph, self._settings)
+        self._search.restart(frame)
+
+    def feed(self, samples: np.ndarray) -> Iterator[Utterance]:
+        """The utterances that end with these float32 samples (n, channels)."""
+        for first in range(0, len(samples), self._buffer.rate):  # the buffer need not hold them all
+            self._buffer.append(samples[first : first + self._buffer.rate].copy())
+            ahead = self._frames(self._settings.look_ahead)
+            while (end := self._search.frame + self._step) + ahead <= self._buffer.frames:
+                if self._can_wait(end + ahead):
+                    self._step *= 2
+                    continue
+                self._hear(end, end + ahead)
+                yield from self._finished()
+
+    def finish(self) -> Iterator[Utterance]:
+        """The utterances that the end of the stream ends."""
+        if self._search.frame < self._buffer.frames:
+            self._hear(self._buffer.frames, self._buffer.frames)
+        if self._buffer.frames:
+            wait = self._search.settings.longest_pause + 2 * self._pause
+            self._search.advance(silence_scores(self._model, wait, self._settings))
+            yield from self._finished()
+
+    def _can_wait(self, horizon: int) -> bool:
+        """Inside a sentence, every other step is left out."""
+        if not self._is_in_talk or self._step != self._frames(self._settings.step):
+            return False
+        self._buffer.measure(horizon)
+        return (
+            _peak(self._buffer.levels(self._search.frame, horizon))
+            < self._last_peak + self._settings.louder
+        )
+
+    def _hear(self, end: int, horizon: int) -> None:
+        """Search up to the frame `end`, knowing the sound up to `horizon`."""
+        buffer, search = self._buffer, self._search
+        buffer.measure(horizon)
+        is_silent = (buffer.over_room(search.frame, horizon) > self._settings.active).sum() < 3
+        if is_silent and self._undecided is None:
+            search.restart(end)  # nothing happens, so the work can be saved
+            return
+        first = max(horizon - self._frames(self._settings.window), 0)
+        peak = _peak(buffer.levels(first, horizon))
+        if peak > self._last_peak + self._settings.louder:
+            search.take_back(first)  # the last step took a word's weak start for a loud sound
+        start, self._last_peak = search.frame, peak
+        quiet = buffer.levels(start, horizon) < self._least_level(peak)
+        quiet |= buffer.over_room(start, horizon) < self._settings.active
+        quiet, ahead = np.split(quiet, [end - start])
+        self._quiet_ahead = len(ahead) if (~ahead).sum() <= 1 else 0
+        window = buffer.cut(first, horizon).audio
+        new = slice(start - first, end - first)
+        search.advance(window_scores(self._model, window, new, quiet, self._settings))
+
+    def _finished(self) -> Iterator[Utterance]:
+        """Give out what has ended, choose the next step, and forget what is past."""
+        now, search = self._search.frame, self._search
+        path = search.segments()
+        segments = [segment for segment in path if segment.start >= self._done]
+        if self._spotting:
+            groups = [
+                [segment] for segment in segments if segment.route and self._is_clear(segment)
+            ]
+        else:
+            groups = self._between_pauses(self._foreground(segments))
+        while groups and self._has_ended(groups[0], is_last=len(groups) == 1):
+            group = groups.pop(0)
+            if not groups:
+                search.give_up()  # or what comes next could join what has been answered
+            yield self._utterance(group, groups[0][0].start if groups else now)
+
+        self._undecided, self._step = None, self._frames(self._settings.step)
+        if groups:
+            self._undecided, quiet = groups[0][0].start, now - groups[0][-1].end
+            if quiet and quiet < self._pause:
+                wait = self._pause - quiet - self._quiet_ahead
+                self._step = max(wait, self._frames(self._settings.least_step))
+        elif segments and (segments[-1].end == now or search.may_go_on):
+            self._undecided = segments[-1].start
+        talk = sum(
+            segment.end - segment.start
+            for segment in path
+            if not segment.route and segment.end < now
+        )
+        is_listed = any(segment.route for segment in segments) or search.may_go_on
+        self._is_in_talk = talk > self._frames(self._settings.long_talk) and not (
+            self._spotting or is_listed
+        )
+        # The best path may yet change its mind about the last moments.
+        past = round(self.settled / self._frame_seconds) - self._frames(self._settings.window)
+        search.forget(past)
+        self._buffer.forget(past - self._padding)
+
+    def _has_ended(self, group: list[PathSegment], *, is_last: bool) -> bool:
+        search = self._search
+        if search.frame - group[0].start >= self._frames(MAX_SEGMENT_SECONDS):
+            return True
+        quiet = search.frame - group[-1].end
+        if is_last and (not quiet or quiet + self._quiet_ahead < self._pause):
+            return False
+        is_whole = is_last and group[-1].route
+        patience = self._frames(self._settings.patience)
+        return not search.may_go_on or bool(is_whole and quiet >= patience)
+
+    def _foreground(self, segments: list[PathSegment]) -> list[PathSegment]:
+        """Without the room, and without the background."""
+        self._peaks = {
+            segment: self._peaks.get(segment)
+            or (self._level(segment) if self._is_clear(segment) else -np.inf)
+            for segment in segments
+        }
+        least = self._least_level(max(self._peaks.values(), default=0))
+        return [segment for segment, level in self._peaks.items() if level > least]
+
+    def _least_level(self, peak: float) -> float:
+        """A faint sound is the speaker's own weak one, unless the background is as loud."""
+        return min(
+            peak - self._settings.faint,
+            self._buffer.background(peak - self._settings.faint) + self._settings.over_background,
+        )
+
+    def _between_pauses(self, segments: list[PathSegment]) -> list[list[PathSegment]]:
+        groups: list[list[PathSegment]] = []
+        for segment in segments:
+            if not groups or segment.start - groups[-1][-1].end >= self._pause:
+                groups.append([])
+            groups[-1].append(segment)
+        return groups
+
+    def _utterance(self, group: Sequence[PathSegment], limit: int) -> Utterance:
+        """`limit` is the frame at which the next speech may begin."""
+        parts = self._joined(group)
+        padding = 0 if self._spotting else self._padding
+        befores = [self._done, *(part.end for part in parts)]
+        afters = [*(part.start for part in parts[1:]), limit]
+        bounds = [
+            (max(part.start - padding, before), min(part.end + padding, after))
+            for part, before, after in zip(parts, befores, afters, strict=False)
+        ]
+        self._done = parts[-1].end
+        speech = tuple(
+            Speech(
+                part.start * self._frame_seconds,
+                part.end * self._frame_seconds,
+                self._level(part),
+                self._audible(part),
+                part.route,
+                self._buffer.cut(*bound),
+            )
+            for part, bound in zip(parts, bounds, strict=True)
+        )
+        return Utterance(speech, self._whole(speech), self._buffer.cut(bounds[0][0], bounds[-1][1]))
+
+    def _whole(self, parts: tuple[Speech, ...]) -> tuple[Speech, ...]:
+        (*earlier, last), settings = parts, self._settings
+        whole = [part for part in earlier if part.audible > settings.false_start]
+        is_faint = last.level < max(part.level for part in parts) - settings.clear
+        is_click = last.audible < settings.click or is_faint
+        if last.audible > settings.false_start or not (whole and is_click):
+            whole.append(last)
+        return tuple(whole)
+
+    def _joined(self, segments: Sequence[PathSegment]) -> list[PathSegment]:
+        """Talk joins whatever is close to it. A sentence stays one if little has joined it."""
+        runs = [[segments[0]]]
+        for before, segment in pairwise(segments):
+            if (before.route and segment.route) or segment.start - before.end >= self._frames(
+                self._settings.closure
+            ):
+                runs.append([])
+            runs[-1].append(segment)
+        joined = []
+        for run in runs:
+            start, end = run[0].start, run[-1].end
+            main = max(run, key=lambda segment: segment.end - segment.start)
+            rest = (end - start) - (main.end - main.start)
+            joined.append(
+                PathSegment(
+                    start,
+                    end,
+                    main.route if rest < self._frames(self._settings.false_start) else (),
+                )
+            )
+        return joined
+
+    def _level(self, segment: PathSegment) -> float:
+        return _peak(self._buffer.levels(segment.start + 1, segment.end + 1))
+
+    def _audible(self, segment: PathSegment) -> float:
+        levels = self._buffer.levels(segment.start + 1, segment.end + 1)
+        heard = np.flatnonzero(levels > _peak(levels) - self._settings.audible)
+        return float(heard[-1] + 1 - heard[0]) * self._frame_seconds if len(heard) else 0.0
+
+    def _is_clear(self, segment: PathSegment) -> bool:
+        return (
+            _peak(self._buffer.over_room(segment.start + 1, segment.end + 1)) > self._settings.clear
+        )
+
+    def _frames(self, seconds: float) -> int:
+        return max(round(seconds / self._frame_seconds), 1)
+
+
+def _peak(levels: np.ndarray) -> float:
+    """The greatest level that outlasts a click."""
+    return float(np.sort(levels)[-4:][0]) if len(levels) else -np.inf

@@ -1,0 +1,108 @@
+"""The speech in a recording that may be mostly room."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from recognizer.audio.clip import Audio, Segment
+from recognizer.audio.resampling import resample
+from recognizer.decoding.results import Result
+from recognizer.decoding.vocabulary import Vocabulary
+from recognizer.hmm.model import AcousticModel
+from recognizer.live.endpointer import Endpointer, Speech, Utterance
+from recognizer.live.settings import COMMANDS, READING, TAKES
+from recognizer.search.compiler import Background, phone_loop
+
+SHORT_CLIP_SECONDS = 2.0  # a clip shorter than this is taken to be its word
+_DOUBT = 0.5  # a confidence
+_LEAD_IN = 0.25  # seconds before a word, in which a breath would fit
+_LOUD_LEAD_IN = 0.02  # its power, over the word's
+_MOST_TRIED = 20  # of a clip's stretches of speech
+
+
+def _utterances_in(endpointer: Endpointer, blocks: Iterable[np.ndarray]) -> Iterator[Utterance]:
+    """From all of a recording's mono (n,) blocks."""
+    for block in blocks:
+        yield from endpointer.feed(block[:, None])
+    yield from endpointer.finish()
+
+
+def cut_reading(
+    vocabulary: Vocabulary, blocks: Iterable[np.ndarray], rate: int
+) -> Iterator[Segment]:
+    """Each word that the search hears, and all else that is said between pauses."""
+    graph = vocabulary.state_graph(Background.TALK_AFTER_A_PAUSE)
+    for utterance in _utterances_in(Endpointer(vocabulary.model, graph, rate, READING), blocks):
+        if all(part.route for part in utterance.whole_parts):
+            yield from (part.clip for part in utterance.whole_parts)
+        else:
+            yield utterance.clip
+
+
+def main_speech(model: AcousticModel, audio: Audio) -> Segment:
+    """The strongest utterance in a clip, whatever it says."""
+    if audio.seconds < SHORT_CLIP_SECONDS:
+        return Segment(0.0, audio)
+    endpointer = Endpointer(model, phone_loop(model.topology), audio.rate, TAKES)
+    found = _utterances_in(endpointer, [audio.samples])
+    best = max(found, key=lambda utterance: _voiced_power(utterance.clip.audio), default=None)
+    return best.clip if best else _loudest_stretch(audio)
+
+
+def recognize_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
+    """The surest result among the stretches of speech that are about as loud as any."""
+    if audio.seconds < SHORT_CLIP_SECONDS:
+        return _recognize_short_clip(vocabulary, audio)
+    if audio.seconds < vocabulary.whole_clip_seconds:
+        return vocabulary.recognize(Segment(0.0, audio))
+    parts = sorted(_speech_in(vocabulary, audio), key=lambda part: -part.level)
+    if not parts:
+        return vocabulary.recognize(_loudest_stretch(audio))
+    least = next((part for part in parts if part.route), parts[0]).level - COMMANDS.faint
+    clips = [part.clip for part in parts[:_MOST_TRIED] if part.level > least]
+    return max(map(vocabulary.recognize, clips), key=lambda result: result.confidence)
+
+
+def _recognize_short_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
+    """Whole, unless a breath or a false start may be what puts the word in doubt."""
+    whole = vocabulary.recognize(Segment(0.0, audio))
+    start = round(whole.start * audio.rate)
+    before, word = audio.samples[:start], audio.samples[start:]
+    if whole.confidence > _DOUBT or whole.start < _LEAD_IN or not len(word):
+        return whole
+    if before.var() < _LOUD_LEAD_IN * word.var() or len(parts := _speech_in(vocabulary, audio)) < 2:
+        return whole
+    last = vocabulary.recognize(parts[-1].clip)
+    agrees = len({each.word for result in (whole, last) for each in result.alternatives[:1]}) == 1
+    return last if agrees and last.confidence > whole.confidence else whole
+
+
+def _speech_in(vocabulary: Vocabulary, audio: Audio) -> list[Speech]:
+    graph = vocabulary.state_graph(Background.TALK_AFTER_A_PAUSE)
+    endpointer = Endpointer(vocabulary.model, graph, audio.rate, COMMANDS)
+    return [part for each in _utterances_in(endpointer, [audio.samples]) for part in each.parts]
+
+
+def _voiced_power(audio: Audio) -> float:
+    """The power that a clip keeps up for 80 ms, discounted where it has no pitch.
+
+    A click is too short to score, and a slammed door has no pitch.
+    """
+    rate, window = 8000, 320
+    samples = np.diff(resample(audio, rate).samples.astype(float))  # rumble would pass for pitch
+    frames = sliding_window_view(np.pad(samples, (0, window)), window)[:: rate // 100]
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(frames, 2 * window)) ** 2)
+    power = correlation[:, 0] + 1e-30
+    periodicity = correlation[:, rate // 400 : rate // 70].max(axis=1) / power
+    return float(np.sort(power * periodicity**6)[-8:][0])
+
+
+def _loudest_stretch(audio: Audio) -> Segment:
+    """The loudest two seconds of a clip in which nothing stands out from the noise."""
+    step, steps = audio.rate // 10, round(10 * SHORT_CLIP_SECONDS)
+    power = audio.samples[: len(audio.samples) // step * step].reshape(-1, step).var(axis=1)
+    # The window favours the middle, so that a faint word is not left at an edge.
+    start = step * int(np.convolve(power, np.hanning(steps), "valid").argmax())
+    stretch = audio.samples[start : start + steps * step]
+    return Segment(start / audio.rate, Audio(stretch, audio.rate))

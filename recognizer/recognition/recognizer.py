@@ -1,0 +1,182 @@
+"""Recognising recordings: the library's main entrance."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from functools import partial
+from os import PathLike as OsPath
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from recognizer.audio.reading import stream_audio
+from recognizer.audio.sources import load_audio
+from recognizer.decoding.confidence import DEFAULT_THRESHOLD
+from recognizer.decoding.results import Result
+from recognizer.decoding.vocabulary import Vocabulary, WordList
+from recognizer.enrolling.loading import SpeakerSource, load_speaker
+from recognizer.errors import ConfigError
+from recognizer.files.disk import PathLike
+from recognizer.files.text import read_lines
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_file import ModelSource, load_model
+from recognizer.lexicon.lexicon import Lexicon
+from recognizer.lexicon.word import Word
+from recognizer.lexicon.wordlist import parse_word_list, warn_about
+from recognizer.live.long_clips import recognize_clip
+from recognizer.live.stream import Stream
+from recognizer.recognition.household import Household, Speakers, named_members, require_comparable
+from recognizer.runtime.threads import one_thread
+from recognizer.speakers.speaker import Speaker
+
+if TYPE_CHECKING:
+    from recognizer.sentences.grammar import Grammar
+
+
+class Recognizer:
+    """Picks one of a list of words for each recording. Several threads may share one.
+
+    `words` is a list of words, or the path of a word list. In its place, `sentences` is the path of
+    a file of templates. `speaker` is a `Speaker` or the path of a speaker file, or a list or a
+    dict of those to choose among for each recording. `lexicon` is the path of further
+    pronunciations. A result with a confidence under `threshold` has no word; 0 never rejects.
+    `top` is the number of alternatives.
+    """
+
+    @one_thread
+    def __init__(
+        self,
+        words: Iterable[str] | PathLike | None = None,
+        *,
+        sentences: PathLike | None = None,
+        speaker: Speakers | None = None,
+        model: ModelSource = None,
+        lexicon: PathLike | None = None,
+        threshold: float = DEFAULT_THRESHOLD,
+        top: int = 5,
+    ) -> None:
+        if not 0 <= threshold <= 1:
+            raise ConfigError(f"the threshold must be from 0 to 1, not {threshold}")
+        if top < 1:
+            raise ConfigError(f"top must be at least 1, not {top}")
+        self._threshold, self._top = threshold, top
+        self._model = load_model(model)
+        self._lexicon = self._model.lexicon
+        self._members: dict[str, tuple[AcousticModel, Lexicon]] = {}
+        for name, source in named_members(speaker).items():
+            adapted, known = _adapted(self._model, source)
+            require_comparable(name, adapted, self._model)
+            self._members[name] = adapted, _with_file(known, lexicon)
+        if isinstance(speaker, Speaker | str | bytes | OsPath):
+            self._model, self._lexicon = _adapted(self._model, speaker)
+        elif not isinstance(speaker, Mapping | list | tuple | None):
+            raise ConfigError("speaker must be a speaker file, a Speaker, or a list of those")
+        self._lexicon = _with_file(self._lexicon, lexicon)
+        self._listen_for(words, sentences)
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return tuple(word.text for word in self.vocabulary.words)
+
+    @one_thread
+    def recognize(self, audio: Any, *, rate: int | None = None) -> Result:
+        """The word in a file, in a file's bytes, or in an array of samples at `rate` hertz."""
+        return recognize_clip(self.vocabulary, load_audio(audio, rate))
+
+    def recognize_all(
+        self, audio: Any, *, rate: int | None = None, spot: bool = False
+    ) -> Iterator[Result]:
+        """Each word that stands apart, as soon as it has ended, in flat memory.
+
+        `audio` is a file of any length, or with `rate` an array or an iterator of mono arrays.
+        With `spot`, the words are also found inside running speech.
+        """
+        if isinstance(audio, str | bytes | OsPath):
+            rate, blocks = stream_audio(audio)
+        elif isinstance(audio, Iterator):
+            rate = load_audio([0.0], rate).rate
+            blocks = (load_audio(block, rate).samples for block in audio if len(block))
+        else:
+            clip = load_audio(audio, rate)
+            rate, blocks = clip.rate, iter([clip.samples])
+        return _results_of(self.stream(rate, spot=spot), blocks)
+
+    def stream(self, rate: int, *, channels: int = 1, spot: bool = False) -> Stream:
+        """A new stream of sound at `rate` hertz, to be fed in chunks."""
+        return Stream(self, rate, channels, spot)
+
+    def with_words(
+        self, words: Iterable[str] | PathLike | None = None, *, sentences: PathLike | None = None
+    ) -> "Recognizer":
+        """A recogniser for other words, which shares this one's model, speaker and settings."""
+        other = copy(self)
+        other._listen_for(words, sentences)
+        return other
+
+    def with_model(self, adapted: AcousticModel) -> "Recognizer":
+        """A recogniser for the same words, whose model has been adapted afresh."""
+        other = copy(self)
+        other._model = adapted
+        other.vocabulary = self.vocabulary.with_model(adapted)
+        return other
+
+    def _listen_for(
+        self, words: Iterable[str] | PathLike | None, sentences: PathLike | None
+    ) -> None:
+        if words is not None and sentences is None:
+            self._grammar, read = None, _reader_of(words)
+        elif words is None and sentences is not None:
+            self._grammar = read_grammar(sentences)
+            read = self._grammar.words
+        else:
+            raise ConfigError("a recogniser needs either words or sentences")
+        listed = read(self._lexicon)
+        warn_about(listed, alike=sentences is None)
+        self.vocabulary: Vocabulary = self._vocabulary_of(self._model, listed)
+        if self._members:
+            members = {
+                name: self._vocabulary_of(model, read(lexicon))
+                for name, (model, lexicon) in self._members.items()
+            }
+            self.vocabulary = Household(self.vocabulary, members)
+
+    def _vocabulary_of(self, model: AcousticModel, words: Sequence[Word]) -> Vocabulary:
+        if self._grammar is None:
+            return WordList(model, words, self._threshold, self._top)
+        from recognizer.sentences.sentence_set import SentenceSet
+
+        return SentenceSet(model, self._grammar, words, self._threshold)
+
+
+def read_grammar(path: PathLike) -> "Grammar":
+    from recognizer.sentences.grammar import Grammar  # a word list never pays for hassil
+
+    return Grammar.read(path)
+
+
+def _adapted(model: AcousticModel, source: SpeakerSource) -> tuple[AcousticModel, Lexicon]:
+    speaker = load_speaker(source, model=model)
+    return speaker.adapted(model), speaker.lexicon(model)
+
+
+def _with_file(lexicon: Lexicon, path: PathLike | None) -> Lexicon:
+    return lexicon if path is None else lexicon.with_file(path)
+
+
+def _reader_of(words: Iterable[str] | PathLike) -> Callable[[Lexicon], list[Word]]:
+    """The list is read once, since it may be a pipe, and pronounced for each speaker."""
+    if isinstance(words, str | OsPath):
+        return partial(parse_word_list, read_lines(words), name=str(words))
+    return partial(parse_word_list, list(map(str, words)))
+
+
+def _results_of(stream: Stream, blocks: Iterator[np.ndarray]) -> Iterator[Result]:
+    for block in blocks:
+        yield from stream.feed(block)
+    yield from stream.finish()
+
+
+def pronounce_words(words: Iterable[str] | PathLike, lexicon: Lexicon) -> list[Word]:
+    """A list's or a file's words, with warnings of guesses, dropped symbols and homophones."""
+    listed = _reader_of(words)(lexicon)
+    warn_about(listed)
+    return listed

@@ -1,0 +1,1 @@
+"""Graphs of HMM states, and the algorithms that run on a graph and a matrix of scores."""

@@ -1,0 +1,208 @@
+"""The graph compiler: a word graph, silence and a loop of phones, as one graph of HMM states.
+
+    ┌──────────────────────────────────────┐
+    └─► silence ─┬─► word graph ───────────┤
+                 └─► any phone ─┬──────────┘
+                       ▲────────┘
+
+With no words, that is the free phone loop. With `Background.SILENCE`, it has no loop.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import lru_cache
+from itertools import count
+
+from recognizer.hmm.contexts import (
+    FAR,
+    LEFT,
+    RIGHT,
+    SILENCE,
+    SINCE_PAUSE,
+    STATES_PER_PHONE,
+    UNTIL_PAUSE,
+    WordPhones,
+)
+from recognizer.hmm.topology import Topology
+from recognizer.search.spelling import Context, Spelling, spell, words_in
+from recognizer.search.state_graph import (
+    AFTER_PHONE,
+    AFTER_SENTENCE,
+    AFTER_SILENCE,
+    AT_END,
+    AT_START,
+    FIRST_WORD,
+    FREE_PHONE,
+    LATER_WORD,
+    NO_LABEL,
+    PAUSE,
+    PHONE_ENDED,
+    QUIET,
+    SILENCE_ENDED,
+    GraphBuilder,
+    StateGraph,
+)
+from recognizer.search.word_graph import END, START, WordGraph
+
+_SHORTEST_SILENCE = 4  # frames, between two utterances
+NO_WORDS = WordGraph(())
+
+
+class Background(Enum):
+    """What may be heard around a sentence of the graph."""
+
+    SILENCE = auto()  # nothing else: the graph holds exactly one sentence
+    TALK_AFTER_A_PAUSE = auto()  # sentences and other talk, which silence keeps apart
+    RUNNING_TALK = auto()  # keyword spotting
+
+
+def compile_graph(
+    topology: Topology, words: WordGraph, background: Background = Background.SILENCE
+) -> StateGraph:
+    builder = GraphBuilder()
+    if background is Background.SILENCE:
+        builder.link(builder.run((AT_START,), [SILENCE], QUIET), AFTER_SILENCE, SILENCE_ENDED)
+        builder.link(builder.run((AFTER_SENTENCE,), [SILENCE], QUIET), AT_END, SILENCE_ENDED)
+        _WordCompiler(builder, topology, words, (AFTER_SILENCE,)).add_words()
+        return builder.graph(words, (AFTER_SENTENCE, AT_END))
+    silence = builder.run((AFTER_PHONE, AFTER_SENTENCE), [SILENCE] * _SHORTEST_SILENCE, QUIET)
+    builder.link(AT_START, silence)
+    builder.link(silence, AFTER_SILENCE, SILENCE_ENDED)
+    anywhere, spotting = (
+        (AFTER_SILENCE, AFTER_PHONE, AFTER_SENTENCE),
+        background is Background.RUNNING_TALK,
+    )
+    for states in topology.phone_states.reshape(-1, STATES_PER_PHONE).tolist():
+        phone = builder.run(anywhere if spotting else anywhere[:2], states, FREE_PHONE)
+        builder.link(phone, AFTER_PHONE, PHONE_ENDED)
+    _WordCompiler(builder, topology, words, anywhere if spotting else anywhere[:1]).add_words()
+    return builder.graph(words, anywhere)
+
+
+@lru_cache(maxsize=8)
+def phone_loop(topology: Topology) -> StateGraph:
+    return compile_graph(topology, NO_WORDS, Background.TALK_AFTER_A_PAUSE)
+
+
+def chain_graph(states: Sequence[int], shortest_pause: int = 1) -> StateGraph:
+    """For speech whose tied states are known. Each silence among them is optional."""
+    builder, sources = GraphBuilder(), [AT_START]
+    for place, state in enumerate(states):
+        if state != SILENCE:
+            sources = [builder.run(tuple(sources), (state,), FIRST_WORD)]
+        else:
+            frames = shortest_pause if 0 < place < len(states) - 1 else 1
+            sources.append(builder.run(tuple(sources), [SILENCE] * frames, QUIET))
+    for source in set(sources) - {AT_START}:
+        builder.link(source, AT_END)
+    return builder.graph(NO_WORDS, (AT_END,))
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One pronunciation of one word, from a node of the word graph to another."""
+
+    source: Hashable
+    target: Hashable
+    phones: WordPhones
+    label: int
+
+
+class _WordCompiler:
+    """Where no pause parts two words, each gives the other its context."""
+
+    def __init__(
+        self, builder: GraphBuilder, topology: Topology, graph: WordGraph, openings: tuple[int, ...]
+    ) -> None:
+        self._builder, self._topology, self._openings = builder, topology, openings
+        self._pause = [SILENCE] * graph.shortest_pause
+        self._parts = list(dict.fromkeys(_parts_of(topology, graph)))
+        # The phones that may stand before and after a sentence.
+        self._outside = range(len(topology.phones) if AFTER_PHONE in openings else 1)
+        self._opening, self._closing = set(graph.reachable(START)), set()
+        self._lasts, firsts = defaultdict(set), defaultdict(set)
+        for part in self._parts:
+            self._lasts[part.target].add(part.phones[-1][0])
+            firsts[part.source].add(part.phones[0][0])
+        self._firsts: dict[Hashable, set[int]] = defaultdict(set)  # of the words after a node
+        self._before = defaultdict(list)  # the nodes at which the word before a node may end
+        for target in self._lasts:
+            for node in graph.reachable(target) if isinstance(target, int) else [target]:
+                self._firsts[target] |= firsts[node]
+                self._before[node].append(target)
+                if node == END:
+                    self._closing.add(target)
+
+    def add_words(self) -> None:
+        plans = [(part, self._sources(part.source, part.phones[0][0])) for part in self._parts]
+        plans = [(part, sources) for part, sources in plans if sources]
+        words = [(part.phones, tuple(sources), self._rights(part)) for part, sources in plans]
+        spellings = spell(self._topology, words)
+        for (part, sources), word in zip(plans, words, strict=True):
+            self._add_part(part, sources, spellings[word])
+
+    def _sources(self, node: Hashable, first: int) -> dict[int, list[int]]:
+        """For each phone that may come before a word, the junctions from which it is entered."""
+        junction = self._builder.junction
+        sources: dict[int, list[int]] = defaultdict(list)
+        if node in self._opening:
+            sources.update({left: list(self._openings) for left in self._outside})
+        for target in self._before.get(node, ()):
+            sources[SILENCE].append(junction(("after pause", target)))
+            for left in sorted(self._lasts[target]):
+                sources[left].append(junction(("joined", target, left, first)))
+        return sources
+
+    def _rights(self, part: _Part) -> tuple[int, ...]:
+        outside = self._outside if part.target in self._closing else [SILENCE]
+        return tuple(sorted({*outside, *self._firsts[part.target]}))
+
+    def _add_part(self, part: _Part, sources: dict[int, list[int]], spelling: Spelling) -> None:
+        kind = FIRST_WORD if part.source in self._opening else LATER_WORD
+        ends: dict[tuple[int, Context], None] = {}  # the last phone's nodes, each with a context
+        for place, choices in enumerate(spelling):
+            entered: dict[tuple[Context, tuple[int, ...]], set[int]] = defaultdict(set)
+            for context, states in choices.items():
+                # Contexts that differ only on the left have the same future, and so may merge.
+                key = (SILENCE, *context[LEFT + 1 :]), states
+                entered[key].update(_before(context, ends) if place else sources[context[LEFT]])
+            ends = {
+                (self._builder.run(tuple(sorted(nodes)), states, kind), context): None
+                for (context, states), nodes in entered.items()
+            }
+        for node, context in ends:
+            for junction in self._junctions_after(part, context[RIGHT]):
+                self._builder.link(node, junction, part.label)
+
+    def _junctions_after(self, part: _Part, right: int) -> Iterator[int]:
+        builder, firsts = self._builder, self._firsts[part.target]
+        if part.target in self._closing and right in self._outside:
+            yield AFTER_SENTENCE
+        if right in firsts:
+            yield builder.junction(("joined", part.target, part.phones[-1][0], right))
+        elif right == SILENCE and firsts:
+            before, after = (builder.junction((n, part.target)) for n in ("pause", "after pause"))
+            builder.link(builder.run((before,), self._pause, PAUSE), after)
+            yield from (before, after)
+
+
+def _before(context: Context, ends: Iterable[tuple[int, Context]]) -> Iterator[int]:
+    """The nodes of the phone before that agree with this context on where the pauses are."""
+    since, until = context[SINCE_PAUSE], min(context[UNTIL_PAUSE] + 1, FAR)
+    for node, earlier in ends:
+        if earlier[UNTIL_PAUSE] == until and min(earlier[SINCE_PAUSE] + 1, FAR) == since:
+            yield node
+
+
+def _parts_of(topology: Topology, graph: WordGraph) -> Iterator[_Part]:
+    """A phrase's words become parts of their own, so that a pause may come between them."""
+    for number, arc in enumerate(graph.arcs):
+        for pronunciation in arc.word.pronunciations if arc.word else ():
+            words = words_in(topology, pronunciation)
+            source: Hashable = arc.source
+            for word, left in zip(words, count(len(words) - 1, -1)):
+                target = (source, word) if left else arc.target
+                yield _Part(source, target, word, NO_LABEL if left else number)
+                source = target

@@ -1,0 +1,252 @@
+"""The Viterbi search: tokens pass through a graph frame by frame, and the hopeless are dropped.
+
+Young, Russell and Thornton (1989), "Token passing: a simple conceptual model for connected speech
+recognition systems".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recognizer.hmm.scores import Scores
+from recognizer.hmm.topology import Topology
+from recognizer.runtime.kernels import light_kernel
+from recognizer.search.state_graph import (
+    AFTER_SENTENCE,
+    AFTER_SILENCE,
+    AT_START,
+    FIRST_WORD,
+    FREE_PHONE,
+    JUNCTION,
+    NO_LABEL,
+    PAUSE,
+    StateGraph,
+)
+from recognizer.search.word_graph import Arc
+
+PHONE_COST = 12.0  # nats, for each phone of the free loop
+# A record says which node a path reached, with what label, at which frame, and after which record.
+NODE, LABEL, FRAME, PREVIOUS = range(4)
+NO_RECORD = -1
+_NOWHERE = -1
+_FEW, _MANY = 2**14, 2**20  # records: enough for a word, and so many that room is seldom made
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """Costs and the beam are in nats."""
+
+    beam: float = np.inf
+    phone_cost: float = PHONE_COST
+    sentence_cost: float = 0.0
+    longest_pause: int = 2**31  # frames, inside a sentence
+
+
+UNPRUNED = SearchSettings()
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    score: float
+    states: np.ndarray  # (visits,): in the order of their visits
+    bounds: np.ndarray  # (visits + 1,): the frames at which each visit begins, and the last ends
+    spoken: tuple[Arc, ...]  # the word graph's arcs that have words
+
+    @property
+    def frames(self) -> np.ndarray:
+        """The state of each frame (frames,)."""
+        return self.states.repeat(self.bounds[1:] - self.bounds[:-1])
+
+
+def best_path(
+    graph: StateGraph, topology: Topology, scores: Scores, settings: SearchSettings = UNPRUNED
+) -> Path | None:
+    """None if the clip is too short for the graph. If the beam loses every path, it is dropped."""
+    search = Viterbi(graph, topology, settings, trace_states=True)
+    search.advance(scores)
+    nodes, totals, histories = search.tokens
+    ended = [token for token, node in enumerate(nodes.tolist()) if node in graph.exits]
+    if not ended:
+        return None if settings.beam == np.inf else best_path(graph, topology, scores)
+    token = max(ended, key=totals.__getitem__)
+    trace = search.trace(histories[token])
+    visits = trace[graph.kinds[trace[:, NODE]] != JUNCTION]
+    return Path(
+        search.offset + float(totals[token]),
+        graph.states[visits[:, NODE]],
+        np.concatenate([visits[:, FRAME], [search.frame]]),
+        tuple(graph.words.arcs[label] for label in trace[:, LABEL].tolist() if label >= 0),
+    )
+
+
+class Viterbi:
+    """Give it scores as they come. It records junctions, and with `trace_states` every node."""
+
+    def __init__(
+        self,
+        graph: StateGraph,
+        topology: Topology,
+        settings: SearchSettings,
+        *,
+        trace_states: bool = False,
+    ) -> None:
+        self.graph, self.settings, self._trace_states = graph, settings, trace_states
+        self._transitions = topology.search_transitions
+        self._entry_costs = np.zeros(PAUSE + 1, np.float32)  # by the kind of node
+        self._entry_costs[FREE_PHONE] = settings.phone_cost
+        self._entry_costs[FIRST_WORD] = settings.sentence_cost
+        size = len(graph.kinds)
+        # Rows hold this frame's nodes and histories, and the kernel's work for the next frame.
+        self._numbers, self._totals = np.empty((6, size), np.int32), np.empty((2, size), np.float32)
+        self._numbers[-1] = _NOWHERE
+        self._records = np.empty((2 * size + _FEW, 4), np.int64)
+        self.restart(0)
+
+    @property
+    def tokens(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each live path's node, its score under the best path's, and its latest record."""
+        count = self._count
+        return self._numbers[0, :count], self._totals[0, :count], self._numbers[1, :count]
+
+    def restart(self, frame: int) -> None:
+        """Go on from this frame as if all before it had been silence."""
+        self.frame, self.offset, self._count, self._used = frame, 0.0, 2, 0
+        nodes, totals, histories = self.tokens
+        nodes[:], totals[:], histories[:] = (AT_START, AFTER_SILENCE), 0, NO_RECORD
+
+    def advance(self, scores: Scores) -> None:
+        graph, done, frames = self.graph, 0, scores.values.shape[1]
+        while done < frames:
+            if len(self._records) < self._used + len(graph.kinds):
+                self._make_room()
+            done, self._count, self._used, gained = _pass_tokens(
+                scores.values,
+                scores.rows,
+                (graph.kinds, graph.states, graph.bounds, graph.links),
+                self._transitions,
+                self._entry_costs,
+                self._numbers,
+                self._totals,
+                self._records,
+                (self.frame, done, self._count, self._used, self.settings.longest_pause),
+                float(self.settings.beam),
+                self._trace_states,
+            )
+            self.offset += gained
+        self.frame += frames
+
+    def trace(self, record: int) -> np.ndarray:
+        """The records (n, 4) of the path that ends in this one."""
+        chain, previous = [], self._records[:, PREVIOUS]
+        while record != NO_RECORD:
+            chain.append(record)
+            record = previous.item(record)
+        return self._records.take(np.array(chain[::-1], int), axis=0)
+
+    def _make_room(self) -> None:
+        """Drop the records that no live path leads through."""
+        is_live, reached = np.zeros(self._used + 1, bool), self.tokens[2]
+        is_live[NO_RECORD] = True
+        while len(reached := np.unique(reached[~is_live[reached]])):
+            is_live[reached], reached = True, self._records[reached, PREVIOUS]
+        self._keep_records(is_live[:-1])
+        if len(self._records) < (size := 2 * (self._used + len(self.graph.kinds)) + _MANY):
+            self._records, kept = (
+                np.empty((size + self._used, 4), np.int64),
+                self._records[: self._used],
+            )
+            self._records[: self._used] = kept
+
+    def _keep_records(self, kept: np.ndarray) -> None:
+        numbers = np.append(np.where(kept, kept.cumsum() - 1, NO_RECORD), NO_RECORD)
+        records, histories = self._records[: self._used][kept], self.tokens[2]
+        records[:, PREVIOUS], histories[:] = numbers[records[:, PREVIOUS]], numbers[histories]
+        self._used = len(records)
+        self._records[: self._used] = records
+
+
+@light_kernel(lambda scores, _, graph, *__: 8 * scores.shape[1] * len(graph[0]))
+def _pass_tokens(
+    scores: np.ndarray,
+    rows: np.ndarray,
+    graph: tuple[np.ndarray, ...],
+    transitions: np.ndarray,
+    entry_costs: np.ndarray,
+    numbers: np.ndarray,
+    both_totals: np.ndarray,
+    records: np.ndarray,
+    counters: tuple[int, ...],
+    beam: float,
+    trace_states: bool,
+) -> tuple[int, int, int, float]:
+    """Search until the frames end or the records may fill up. State s reads scores[rows[s]].
+
+    Returns the next frame, the numbers of tokens and of records, and what the best path gained,
+    since its total is kept at 0. `places` says where a node's token stands while its rivals arrive.
+    """
+    kinds, states, bounds, links = graph
+    first_frame, t, count, used, longest_pause = counters
+    nodes, histories, new_nodes, new_histories = numbers[0], numbers[1], numbers[2], numbers[3]
+    origins, places, totals, new_totals = numbers[4], numbers[5], both_totals[0], both_totals[1]
+    gained = 0.0
+    while t < scores.shape[1] and used + len(kinds) <= len(records):
+        # Each token stays in its state, and moves to the states after it.
+        arrived, frame = 0, first_frame + t
+        for token in range(count):
+            node, history = nodes[token], histories[token]
+            if kinds[node] == PAUSE and frame - records[history, FRAME] > longest_pause:
+                continue
+            for link in range(bounds[node] - 1, bounds[node + 1]):
+                target = node if link < bounds[node] else links[link, 1]
+                if kinds[target] == JUNCTION:
+                    continue
+                total = totals[token] + transitions[int(target != node), states[node]]
+                if node <= AFTER_SENTENCE:
+                    total -= entry_costs[kinds[target]]
+                place = places[target]
+                if place == _NOWHERE:
+                    place = places[target] = arrived
+                    arrived += 1
+                elif total <= new_totals[place]:
+                    continue
+                new_nodes[place], new_totals[place] = target, total
+                new_histories[place], origins[place] = history, node
+
+        best, count = np.float32(-np.inf), 0
+        for token in range(arrived):
+            new_totals[token] += scores[rows[states[new_nodes[token]]], t]
+            best = max(best, new_totals[token])
+        # The background is never pruned: it is what is left when a sentence comes to nothing.
+        for token in range(arrived):
+            node, total, history = new_nodes[token], new_totals[token] - best, new_histories[token]
+            places[node] = _NOWHERE
+            if total > -beam or kinds[node] < FIRST_WORD:
+                if trace_states and origins[token] != node:
+                    records[used, NODE], records[used, LABEL] = node, NO_LABEL
+                    records[used, FRAME], records[used, PREVIOUS] = frame, history
+                    history, used = used, used + 1
+                nodes[count], totals[count], histories[count] = node, total, history
+                count += 1
+
+        # The best token to reach each junction leaves a record there.
+        in_states = count
+        for token in range(in_states):
+            node = nodes[token]
+            for link in range(bounds[node], bounds[node + 1]):
+                target = links[link, 1]
+                if kinds[target] != JUNCTION:
+                    continue
+                place, total = places[target], totals[token] + transitions[1, states[node]]
+                if place == _NOWHERE:
+                    place = places[target] = count
+                    histories[place] = used
+                    count, used = count + 1, used + 1
+                elif total <= totals[place]:
+                    continue
+                nodes[place], totals[place], record = target, total, histories[place]
+                records[record, NODE], records[record, LABEL] = target, links[link, 2]
+                records[record, FRAME], records[record, PREVIOUS] = frame + 1, histories[token]
+        for token in range(in_states, count):
+            places[nodes[token]] = _NOWHERE
+        t, gained = t + 1, gained + float(best)
+    return t, count, used, gained

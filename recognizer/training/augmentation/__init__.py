@@ -1,0 +1,1 @@
+"""Data augmentation: other voices, rooms, noises and microphones."""

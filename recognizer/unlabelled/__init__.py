@@ -1,0 +1,1 @@
+"""Unsupervised adaptation: the recogniser labels the recordings itself."""

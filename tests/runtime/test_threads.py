@@ -1,0 +1,42 @@
+import pytest
+from recordings import RATE, samples_of
+from threadpoolctl import threadpool_limits
+
+from recognizer import AcousticModel, IsowordError, Recognizer, enroll
+from recognizer.runtime.threads import _libraries
+
+
+def threads():
+    return {library.get_num_threads() for library in _libraries()}
+
+
+@pytest.fixture
+def seen(monkeypatch):
+    """BLAS's threads whenever a clip is heard, in a process that has asked for two."""
+    counts, product = set(), AcousticModel.decorrelated
+    monkeypatch.setattr(
+        AcousticModel, "decorrelated", lambda *given: counts.update(threads()) or product(*given)
+    )
+    with threadpool_limits(2):
+        if threads() != {2}:
+            pytest.skip("this BLAS cannot be given threads")
+        yield counts
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Recognizer(["seven"]).recognize(samples_of("seven"), rate=RATE),
+        lambda: list(Recognizer(["seven"]).recognize_all(samples_of("seven"), rate=RATE)),
+        lambda: enroll([((samples_of(word), RATE), word) for word in ("seven", "two")]),
+    ],
+)
+def test_our_calls_take_one_thread_and_leave_the_callers_setting(seen, call):
+    call()
+    assert (seen, threads()) == ({1}, {2})
+
+
+def test_the_setting_comes_back_after_an_error(seen):
+    with pytest.raises(IsowordError):
+        Recognizer(["seven"]).recognize(b"no audio")
+    assert threads() == {2}
