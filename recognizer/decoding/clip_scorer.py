@@ -1,4 +1,4 @@
-"""Scoring tied states on one clip, by a model's streams and their weights."""
+"""One clip as a search and its confidence read it: trimmed, and observed by each stream."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _SHORT_CLIP_FRAMES = 24  # a tightly trimmed clip is stretched to this, so that 
 
 
 class ClipScorer:
-    """Scores are on the first stream's scale. With `trim`, they leave out a clip's silent ends."""
+    """With `trim`, it leaves out a clip's silent ends."""
 
     def __init__(
         self, model: AcousticModel, clip: ObservedClip, *, least_frames: int = 0, trim: bool = False
@@ -40,17 +40,3 @@ class ClipScorer:
 
     def by_first_stream(self, states: np.ndarray) -> Scores:
         return self.model.first_stream.score(self.observations(self.model.first_stream), states)
-
-    def with_other_streams(self, first: Scores) -> Scores:
-        """The weighted sum over all the streams, given the first one's scores."""
-        streams = self.model.feature_streams
-        self.weights = {each: each.weight / sum(s.weight for s in streams) for each in streams}
-        total = np.float32(self.weights[streams[0]]) * first.values
-        for stream in streams[1:]:
-            factor = np.float32(self.weights[stream] * self.scale(stream))
-            total += factor * stream.score(self.observations(stream), first.states).values
-        return Scores(first.states, total)
-
-    def scale(self, stream: FeatureStream) -> float:
-        """What one of a stream's nats is worth in the first stream's."""
-        return stream.calibrated.sharpness / self.model.first_stream.calibrated.sharpness

@@ -40,10 +40,11 @@ WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25)  # most talk is no wake
 
 def confidences(hypothesis: Hypothesis, point: OperatingPoint = WORD_LIST) -> np.ndarray:
     """Of each candidate (candidates,). What they lack of 1 is "none of these"."""
-    scorer, first = hypothesis.scorer, hypothesis.scorer.model.first_stream
+    scorer, model = hypothesis.scorer, hypothesis.scorer.model
+    first = model.first_stream
     fits = {stream: _fits(hypothesis, stream) for stream in scorer.weights}
     odds = sum(
-        weight * _listed_odds(stream, fits[stream], hypothesis.scores / scorer.scale(stream))
+        weight * _listed_odds(stream, fits[stream], hypothesis.scores / model.scale(stream))
         for stream, weight in scorer.weights.items()
     )
     listed = logistic(point.steepness * (odds - point.caution))

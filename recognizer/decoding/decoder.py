@@ -1,7 +1,7 @@
 """Ranking the words of a list on a clip."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.hmm.scores import Scores
+from recognizer.hmm.streams import FeatureStream
 from recognizer.lexicon.word import Word
 from recognizer.search.compiler import chain_graph
 from recognizer.search.prefix_tree import PrefixTree
@@ -23,20 +24,22 @@ _FEW_WORDS = 12  # so few cost less to score in full than to choose among
 _LEAST_FINALISTS = 5
 # These are log odds under the best word.
 _ROUGH_BEAM = 8.0  # wide, as one Gaussian is unlike a mixture
-_DOUBT = 8.0  # a word that the first stream puts further behind is never rescued by the others
+_DOUBT = 14.0  # times the other streams' weight: they seldom rescue a word from further behind
 
 
 class Decoder:
     """A search in passes, each on fewer words with better scores. The others keep estimates.
 
     Rough scores rank all the words, and the first stream scores the finalists. If it leaves more
-    than one in the running, all the streams score those. If `exhaustive`, no word is passed over.
+    than one in the running, the other streams score those, each on a path of its own: streams
+    disagree on where phones begin. If `exhaustive`, no word is passed over.
     """
 
     def __init__(
         self, model: AcousticModel, words: Sequence[Word], *, exhaustive: bool = False
     ) -> None:
-        self.model, self.words, self._doubt = model, words, math.inf if exhaustive else _DOUBT
+        self.model, self.words = model, words
+        self._doubt = math.inf if exhaustive else _DOUBT * (1 - model.weights[model.first_stream])
         # The rough scores are the Gaussians', so they cannot speak for other densities.
         self._is_rough = not (exhaustive or len(words) <= _FEW_WORDS or model.other_densities)
         ways = state_runs(model.topology, words)
@@ -56,7 +59,8 @@ class Decoder:
             is_finalist = self._is_within(_ROUGH_BEAM, totals, len(observations))
             # Homophones tie, and stay together.
             is_finalist |= totals >= np.partition(totals, -_LEAST_FINALISTS)[-_LEAST_FINALISTS]
-            scores, runs, totals = self._rescore(is_finalist, totals, scorer.by_first_stream)
+            scores, runs = self._search_among(is_finalist, first, observations)
+            totals = _with_estimates(self._by_word(runs), totals)
         else:
             scores = Scores(self.tree.states, self._scorer(observations.shape[1])(observations))
             runs = self.tree.search(scores.values)
@@ -64,10 +68,15 @@ class Decoder:
         if self.model.feature_streams[1:]:
             is_finalist = self._is_within(self._doubt, self._by_word(runs), len(observations))
             if np.count_nonzero(is_finalist) > 1:
-                exact = scores
-                scores, runs, totals = self._rescore(
-                    is_finalist, totals, lambda states: scorer.with_other_streams(exact.of(states))
-                )
+                exact = np.zeros(len(totals))
+                for stream, weight in self.model.weights.items():
+                    own = runs
+                    if stream is not first:
+                        _, own = self._search_among(
+                            is_finalist, stream, scorer.observations(stream)
+                        )
+                    exact += weight * self.model.scale(stream) * self._by_word(own)
+                totals, scorer.weights = _with_estimates(exact, totals), self.model.weights
         return Hypothesis(self.words, totals, scorer, partial(self._path, scores, runs))
 
     def word_scores(self, scores: np.ndarray) -> np.ndarray:
@@ -81,21 +90,15 @@ class Decoder:
     def _is_within(self, beam: float, totals: np.ndarray, frames: int) -> np.ndarray:
         return self.model.first_stream.calibrated.log_odds(totals, frames) > -beam
 
-    def _rescore(
-        self, is_finalist: np.ndarray, estimates: np.ndarray, score: Callable[[np.ndarray], Scores]
-    ) -> tuple[Scores, np.ndarray, np.ndarray]:
-        """The finalists' state scores and run scores (runs,), and every word's score (words,)."""
+    def _search_among(
+        self, is_finalist: np.ndarray, stream: FeatureStream, observations: np.ndarray
+    ) -> tuple[Scores, np.ndarray]:
+        """The finalists' state scores, and the scores of all runs (runs,): -inf for the others."""
         (chosen,) = is_finalist.repeat(np.diff(self._first_runs)).nonzero()
         tree = self.tree.part(chosen)
-        scores, runs = score(tree.states), np.full(len(self._runs), -np.inf)
+        scores, runs = stream.score(observations, tree.states), np.full(len(self._runs), -np.inf)
         runs[chosen] = tree.search(scores.values)
-        exact = self._by_word(runs)
-        known = exact[is_exact := exact > -np.inf]
-        if not len(known):  # the model gives scores that are not finite
-            return scores, runs, exact
-        shifted = estimates + (known - estimates[is_exact]).sum() / len(known)
-        under = np.minimum(shifted, np.nextafter(known.min(), -np.inf))
-        return scores, runs, np.where(is_exact, exact, under)
+        return scores, runs
 
     def _by_word(self, run_scores: np.ndarray) -> np.ndarray:
         return np.maximum.reduceat(run_scores, self._first_runs[:-1])
@@ -108,3 +111,12 @@ class Decoder:
         if path is None:
             raise StoredFileError(f"{self.model.name}: gives scores that are not finite")
         return path.frames
+
+
+def _with_estimates(exact: np.ndarray, estimates: np.ndarray) -> np.ndarray:
+    """A word without an exact score (words,) keeps its estimate, moved under all those with one."""
+    known = exact[is_exact := exact > -np.inf]
+    if not len(known):  # the model gives scores that are not finite
+        return exact
+    shifted = estimates + (known - estimates[is_exact]).sum() / len(known)
+    return np.where(is_exact, exact, np.minimum(shifted, np.nextafter(known.min(), -np.inf)))

@@ -25,6 +25,12 @@ class Hypothesis:
     def word(self) -> Word:
         return self.candidates[self.best]
 
+    @property
+    def log_odds(self) -> np.ndarray:
+        """Of each candidate (candidates,) against the best."""
+        stream = self.scorer.model.first_stream
+        return stream.calibrated.log_odds(self.scores, len(self.scorer.observations(stream)))
+
     @cached_property
     def path(self) -> np.ndarray:
         """Found only on request, since ranking the candidates does not need it."""

@@ -1,6 +1,6 @@
 """The acoustic model: a topology, and weighted feature streams over its tied states.
 
-This is HTK's multi-stream HMM: a state's score is the weighted sum of its streams' log likelihoods.
+A word's score is the weighted sum of its streams' log likelihoods.
 """
 
 import hashlib
@@ -79,6 +79,16 @@ class AcousticModel:
         return tuple(
             replace(self, feature_streams=(stream,), whole=self) for stream in self.feature_streams
         )
+
+    @cached_property
+    def weights(self) -> dict[FeatureStream, float]:
+        """Each stream's share in a score. They add up to 1."""
+        total = sum(stream.weight for stream in self.feature_streams)
+        return {stream: stream.weight / total for stream in self.feature_streams}
+
+    def scale(self, stream: FeatureStream) -> float:
+        """What one of a stream's nats is worth in the first stream's."""
+        return stream.calibrated.sharpness / self.first_stream.calibrated.sharpness
 
     def with_streams(self, streams: Sequence[FeatureStream]) -> "AcousticModel":
         return replace(self, feature_streams=tuple(streams))

@@ -20,9 +20,6 @@ class Scores:
         rows[self.states] = np.arange(len(self.states))
         return rows
 
-    def of(self, states: np.ndarray) -> "Scores":
-        return Scores(states, self.values.take(self.states.searchsorted(states), axis=0))
-
     def along(self, path: np.ndarray) -> np.ndarray:
         """The score of each frame (frames,) on a path of states (frames,)."""
         return self.values[self.states.searchsorted(path), np.arange(len(path))]

@@ -37,7 +37,7 @@ class FeatureStream(ABC):
     decorrelation: np.ndarray  # (dimensions, dimensions); no narrowband row reads the upper band
     gaussians: Gaussians
     occupancy: np.ndarray  # (states,): frames of training speech in each state
-    weight: float = 1.0  # its share in a state's score, once the streams are on one scale
+    weight: float = 1.0  # its share in a word's score, once the streams are on one scale
     calibration: Mapping[str, list[float]] = field(default_factory=dict)
     speaker_space: SpeakerSpace | None = None
     merged_space: SpeakerSpace | None = None

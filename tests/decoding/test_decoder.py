@@ -4,10 +4,10 @@ from recordings import DEMO, RATE, reading_of, samples_of
 
 from recognizer import Recognizer, load_model
 from recognizer.audio.clip import Audio
-from recognizer.decoding.clip_scorer import ClipScorer
 from recognizer.decoding.confidence import confidences
 from recognizer.decoding.decoder import Decoder
 from recognizer.hmm.observed_clip import ObservedClip
+from recognizer.hmm.streams import FeatureStream
 from recognizer.recognition.recognizer import pronounce_words
 
 WORDS = (DEMO / "words.txt").read_text().split()
@@ -17,9 +17,9 @@ MODELS = ["english", "small", "plain"]
 @pytest.mark.parametrize("name", MODELS)
 def test_passes_on_fewer_words_find_what_an_exhaustive_search_does(name, monkeypatch):
     model = load_model(name).by_stream[0]
-    words, scored, score = pronounce_words(WORDS, model.lexicon), [], ClipScorer.by_first_stream
+    words, scored, score = pronounce_words(WORDS, model.lexicon), [], FeatureStream.score
     monkeypatch.setattr(
-        ClipScorer, "by_first_stream", lambda *given: scored.append(len(given[1])) or score(*given)
+        FeatureStream, "score", lambda *given: scored.append(len(given[2])) or score(*given)
     )
     quick, thorough = Decoder(model, words), Decoder(model, words, exhaustive=True)
     for clip in demo_clips():

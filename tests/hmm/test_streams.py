@@ -9,7 +9,7 @@ from recordings import RATE, samples_of
 
 from recognizer import Adapter, IsowordError, Recognizer, enroll, load_model, load_speaker
 from recognizer.audio.clip import Audio
-from recognizer.decoding.clip_scorer import ClipScorer
+from recognizer.decoding.decoder import Decoder
 from recognizer.files.archive import archive_bytes, open_archive
 from recognizer.hmm.model_file import MODEL_VERSION, model_path, save_model
 from recognizer.hmm.observed_clip import ObservedClip
@@ -19,11 +19,14 @@ TAKES = [((samples_of(word), RATE), word) for word in ("six", "seven", "hello")]
 AUDIO = Audio(samples_of("star"), RATE)
 
 
-def test_a_states_score_is_the_weighted_sum_of_its_streams_on_one_scale():
-    model, states = load_model(), np.arange(50)
-    scorer = ClipScorer(model, ObservedClip(AUDIO))
-    found = scorer.with_other_streams(scorer.by_first_stream(states)).values
-    first, small = (each.scores(each.front_end.features(AUDIO))[:50] for each in model.by_stream)
+def test_a_words_score_is_the_weighted_sum_of_its_streams_on_one_scale():
+    model = load_model()
+    words = [model.lexicon.pronounce(text) for text in ("star", "stop", "six")]
+    clip = ObservedClip(Audio(AUDIO.samples[RATE // 20 : RATE // 2], RATE))  # nothing to trim
+    found, first, small = (
+        Decoder(each, words, exhaustive=True).decode(clip).scores
+        for each in (model, *model.by_stream)
+    )
     share, scale = model.feature_streams[1].weight, 0.22039 / 0.046867  # their sharpnesses
     np.testing.assert_allclose(found, (1 - share) * first + share * scale * small, rtol=1e-3)
 

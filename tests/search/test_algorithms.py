@@ -126,7 +126,7 @@ def test_the_fast_path_gives_each_word_and_phrase_the_score_of_the_general_searc
     scores.values[0] += seed / 2  # from no pauses to many
     ways = state_runs(model.topology, words)
     tree = PrefixTree.of_runs(sum(ways, []), model.topology)
-    fast = iter(tree.search(scores.of(tree.states).values))
+    fast = iter(tree.search(scores.values[scores.rows[tree.states]]))
     for word, runs in zip(words, ways, strict=True):
         graph = compile_graph(model.topology, WordGraph.of_words([word]))
         general = best_path(graph, model.topology, scores).score

@@ -13,7 +13,7 @@ class AddStream(Stage):
     """Put it last. `model` is a bundled name or a file: usually the recipe's `start`."""
 
     model: str = "small"
-    weight: float = 0.3  # its share; the streams before it have the rest
+    weight: float = 0.2  # its share; the streams before it have the rest
     link: bool = False  # store only the name of a bundled model
 
     def __post_init__(self) -> None:
