@@ -22,22 +22,18 @@ WORDS_IN_A_STREAM = {"commands": 96, "digits": 60, "rhyme": 60}
 
 # The value of each setting that takes its rule away.
 WITHOUT = {
-    "louder": np.inf,
     "long_talk": 1e6,
     "look_ahead": 0,
     "sentence_cost": 0,
     "talk_cost": 0,
-    "worst_cost": 1e4,
     "quiet_cost": np.inf,
     "closure": 0,
-    "clear": 0,
     "over_background": np.inf,
     "audible": np.inf,
     "false_start": 0,
     "click": 0,
     "sentence": np.inf,
     "longest_unknown": np.inf,
-    "nearly": 1,
     "fading": np.inf,
 }
 
@@ -125,7 +121,7 @@ def print_cost(options, model):
 
 
 def print_rules(options, model):
-    """All the stored streams together, and three minutes of loud talk, without each rule in turn."""
+    """All the stored streams, and three minutes of loud talk, without each rule in turn."""
     scenes = [stored_scene(options.shared / "cases" / "live", name) for name in options.situations]
     talk = background(options.shared / "speech" / "talk", 180 * RATE, np.random.default_rng(0))
     scenes.append(replace(scenes[0], samples=talk, labels=[], turns={}))

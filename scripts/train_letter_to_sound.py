@@ -8,9 +8,10 @@ import re
 import zlib
 from collections.abc import Callable
 
+from letter_to_sound.training import train_letter_to_sound
+
 from recognizer.lexicon import cmudict
 from recognizer.lexicon.letter_to_sound import MODEL_FILE, LetterToSound
-from recognizer.lexicon.letter_to_sound_training import train_letter_to_sound
 from recognizer.lexicon.phones import Pronunciation, unmarked
 
 Dictionary = dict[str, tuple[Pronunciation, ...]]

@@ -10,12 +10,10 @@ BUNDLED = "bundled"
 
 def find_space(model: AcousticModel, source: str = BUNDLED) -> SpeakerSpace:
     """The space in a file, or with "bundled" the one that the model carries."""
-    return required(model.speaker_space, model) if source == BUNDLED else load_space(source, model)
-
-
-def required(space: SpeakerSpace | None, model: AcousticModel) -> SpeakerSpace:
-    if space is None:
+    if source != BUNDLED:
+        return load_space(source, model)
+    if model.speaker_space is None:
         raise NoSpeakerSpaceError(
             f"{model.name} has no speaker space; make one with `isoword voices build`"
         )
-    return space
+    return model.speaker_space

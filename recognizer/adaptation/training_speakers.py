@@ -1,19 +1,18 @@
 """Many speakers' recordings, for an adapter that is trained before it meets its user."""
 
 from collections import defaultdict
-from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
 from recognizer.audio.reading import read_audio
 from recognizer.errors import WordError
-from recognizer.files.disk import PathLike
+from recognizer.files.disk import PathLike, version_of
 from recognizer.files.manifest import Recording, read_recordings
 from recognizer.hmm.model import AcousticModel
 from recognizer.live.long_clips import main_speech
 
-# A sweep enrolls many speakers against the same recordings. A key is a recording and its date.
-_CLIPS: WeakKeyDictionary[AcousticModel, dict[tuple[Recording, int], SpokenWord]]
+# A sweep enrolls many speakers against the same recordings. A key is a recording and its version.
+_CLIPS: WeakKeyDictionary[AcousticModel, dict[tuple[Recording, object], SpokenWord]]
 _CLIPS = WeakKeyDictionary()
 
 
@@ -35,7 +34,7 @@ def read_speakers(
 
 
 def _clip(recording: Recording, model: AcousticModel) -> SpokenWord:
-    known, key = _CLIPS.setdefault(model, {}), (recording, _changed(recording.path))
+    known, key = _CLIPS.setdefault(model, {}), (recording, version_of(recording.path))
     if key not in known:
         name = str(recording.source)
         try:
@@ -45,10 +44,3 @@ def _clip(recording: Recording, model: AcousticModel) -> SpokenWord:
         audio = main_speech(model, read_audio(recording.source)).audio
         known[key] = SpokenWord.of_audio(model, audio, word, name)
     return known[key]
-
-
-def _changed(path: Path) -> int:
-    try:
-        return path.stat().st_mtime_ns
-    except (OSError, ValueError):
-        return 0  # reading the file will say what is wrong with it

@@ -17,7 +17,7 @@ from recognizer.audio.clip import Audio, ChannelMixer, check_length, check_sampl
 from recognizer.audio.decoders import Block, decode
 from recognizer.audio.stretches import DecodedSamples
 from recognizer.errors import AudioError
-from recognizer.files.disk import PathLike, explain
+from recognizer.files.disk import PathLike, explain, version_of
 from recognizer.files.recording import Stretch
 
 STANDARD_INPUT = "-"
@@ -26,7 +26,7 @@ STANDARD_INPUT = "-"
 def read_audio(source: PathLike | bytes | Stretch, *, name: str | None = None) -> Audio:
     """Read a clip from a path, a stretch of a file, a file's bytes, or standard input ("-")."""
     if isinstance(source, Stretch):
-        return _tape_of(source.path, _version_of(source.path)).cut(source)
+        return _samples_of(source.path, version_of(source.path)).cut(source)
     name = name or _name_of(source)
     rate, stream = _stream(source, name, limit=limits.MAX_AUDIO_BYTES)
     blocks, length = [], 0
@@ -44,16 +44,8 @@ def stream_audio(source: PathLike | bytes) -> tuple[int, Iterator[np.ndarray]]:
 
 
 @functools.lru_cache(maxsize=2)
-def _tape_of(path: Path, version: object) -> DecodedSamples:
+def _samples_of(path: Path, version: object) -> DecodedSamples:
     return DecodedSamples(*stream_audio(path))
-
-
-def _version_of(path: Path) -> object:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _name_of(source: PathLike | bytes) -> str:

@@ -5,7 +5,6 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from typing import Any
 
-from recognizer.cli.inputs import lexicon_for
 from recognizer.cli.options import UsageError, add_encoding, add_words_or_sentences, add_workers
 from recognizer.decoding.confusable import confusable_pairs
 from recognizer.files.manifest import doubt_about_labels, read_corpus
@@ -43,7 +42,7 @@ def run(options: Namespace) -> int:
 
 def _check_words(options: Namespace) -> dict[str, Any]:
     model = load_model(options.model)
-    lexicon = lexicon_for(model, options)
+    lexicon = model.lexicon.with_file(options.lexicon)
     if options.sentences:
         words = read_grammar(options.sentences).words(lexicon)
     else:
@@ -67,7 +66,7 @@ def _check_corpora(options: Namespace) -> dict[str, Any]:
     corpora = {path: read_corpus(path) for path in options.corpora}
     recordings = [each for corpus in corpora.values() for each in corpus.recordings]
     if options.model:
-        lexicon = lexicon_for(load_model(options.model), options)
+        lexicon = load_model(options.model).lexicon.with_file(options.lexicon)
     else:
         lexicon = choose_lexicon("auto", options.lexicon, recordings)
     with open_workers(options.jobs, options.scheduler) as workers:

@@ -3,10 +3,11 @@
 import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from recognizer.audio.reading import read_audio
-from recognizer.cli.inputs import lexicon_for
-from recognizer.cli.options import UsageError, add_model, add_settings, add_words_or_sentences
+from recognizer.cli import options as shared
+from recognizer.cli.options import UsageError, passed_on
 from recognizer.enrolling.enroll import enroll
 from recognizer.enrolling.prompts import takes_of_reading
 from recognizer.errors import AudioError, EnrollmentError
@@ -40,7 +41,7 @@ def add_options(parser: ArgumentParser) -> None:
         help="keep the recordings that FILE holds (default: the --out file)",
     )
     parser.add_argument("--config", metavar="NAME|FILE", help="the adapter (default auto)")
-    add_settings(parser)
+    shared.add_settings(parser)
     parser.add_argument("--prompts", metavar="FILE", help="the words that were read, with pauses")
     parser.add_argument(
         "--learn",
@@ -53,11 +54,11 @@ def add_options(parser: ArgumentParser) -> None:
         "--unlabelled",
         nargs="*",
         metavar="AUDIO",
-        help="in place of RECORDINGS: files, folders or manifests whose words are to be guessed",
+        help="in place of RECORDINGS: files, folders or manifests that the recogniser labels",
     )
-    add_words_or_sentences(parser, "the words that --unlabelled may hold")
+    shared.add_words_or_sentences(parser, "the words that --unlabelled may hold")
     parser.add_argument("--only", metavar="SPEAKER", help="use one speaker's rows of a manifest")
-    add_model(parser)
+    shared.add_model(parser)
 
 
 def run(options: Namespace) -> int:
@@ -66,49 +67,34 @@ def run(options: Namespace) -> int:
     if not out:
         raise UsageError("enroll needs --out FILE, or --add FILE")
     refuse_to_replace_other_file(out, "speaker")
-    learn = _enroll_labelled if options.unlabelled is None else _enroll_unlabelled
-    speaker, failures = learn(options, earlier)
+    enroller = _enroll_labelled if options.unlabelled is None else _enroll_unlabelled
+    settings = {key: parse_value(value) for key, value in options.settings}
+    given = passed_on(options, "config", "model", "lexicon")
+    speaker, failures = enroller(options, given | {"settings": settings, "add_to": earlier})
     speaker.save(out)
     _report(speaker, Path(out))
     return 1 if failures else 0
 
 
-def _enroll_unlabelled(options: Namespace, earlier: str | None) -> tuple[Speaker, int]:
+def _enroll_unlabelled(options: Namespace, given: dict[str, Any]) -> tuple[Speaker, int]:
     is_listed = options.words or options.sentences
     if bool(options.unlabelled) == bool(options.recordings) or not is_listed:
         raise UsageError("give --unlabelled AUDIO and --words FILE, and no other RECORDINGS")
     if options.prompts or options.learn or options.only:
         raise UsageError("--prompts, --learn and --only need labels, so not --unlabelled")
-    speaker = enroll_unlabelled(
-        options.unlabelled or options.recordings,
-        options.words,
-        options.config,
-        sentences=options.sentences,
-        settings={key: parse_value(value) for key, value in options.settings},
-        model=options.model,
-        lexicon=options.lexicon,
-        add_to=earlier,
-    )
+    audio = options.unlabelled or options.recordings
+    speaker = enroll_unlabelled(audio, options.words, sentences=options.sentences, **given)
     return speaker, len(speaker.left_out)
 
 
-def _enroll_labelled(options: Namespace, earlier: str | None) -> tuple[Speaker, int]:
+def _enroll_labelled(options: Namespace, given: dict[str, Any]) -> tuple[Speaker, int]:
     if options.recordings is None or options.words or options.sentences:
         raise UsageError("enroll needs RECORDINGS, or --unlabelled AUDIO with --words FILE")
-    model = load_model(options.model)
+    model = given["model"] = load_model(options.model)
     takes, failures = _read_prompted(options, model) if options.prompts else _read_labelled(options)
     if not takes:
         raise EnrollmentError(f"{options.recordings}: holds nothing that can be enrolled")
-    speaker = enroll(
-        takes,  # type: ignore[arg-type]
-        options.config,
-        settings={key: parse_value(value) for key, value in options.settings},
-        model=model,
-        lexicon=options.lexicon,
-        learn=options.learn,
-        add_to=earlier,
-    )
-    return speaker, failures
+    return enroll(takes, learn=options.learn, **given), failures  # type: ignore[arg-type]
 
 
 def _read_labelled(options: Namespace) -> tuple[list[Take], int]:
@@ -129,7 +115,7 @@ def _read_labelled(options: Namespace) -> tuple[list[Take], int]:
 
 
 def _read_prompted(options: Namespace, model: AcousticModel) -> tuple[list[Take], int]:
-    lexicon = lexicon_for(model, options)
+    lexicon = model.lexicon.with_file(options.lexicon)
     # Line by line, since a prompt may come twice and a word list would merge the two.
     lines = [line for line in read_lines(options.prompts) if line.strip()] or [""]
     prompts = [parse_word_list([line], lexicon, name=options.prompts)[0] for line in lines]

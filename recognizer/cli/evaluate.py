@@ -3,7 +3,7 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from recognizer.cli.options import add_words, probability
+from recognizer.cli.options import add_words, passed_on, probability
 from recognizer.cli.recognize import NO_WORD
 from recognizer.evaluation.scoring import evaluate
 
@@ -19,10 +19,8 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    names = ("sentences", "speaker", "model", "lexicon", "threshold", "only")
-    score = evaluate(
-        options.manifest, options.words, **{name: getattr(options, name) for name in names}
-    )
+    given = passed_on(options, "sentences", "speaker", "model", "lexicon", "threshold", "only")
+    score = evaluate(options.manifest, options.words, **given)
     confusions = score.confusions.most_common(10)
     if options.json:
         fields = ("clips", "correct", "accuracy", "rejected", "unreadable", "speakers")

@@ -17,6 +17,7 @@ from recognizer.cli.recognize import add_spot, build_recognizer, print_result
 from recognizer.enrolling.loading import load_speaker
 from recognizer.errors import IsowordError
 from recognizer.files.archive import refuse_to_replace_other_file
+from recognizer.files.disk import version_of
 from recognizer.hmm.model_file import load_model
 from recognizer.live.stream import Stream
 from recognizer.recognition.recognizer import Recognizer, Result
@@ -51,7 +52,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     word_list = _WatchedWordList(options)
-    online = _start_learning(options) if options.adapt else None
+    online = _online_enrollment(options) if options.adapt else None
     recognizer = build_recognizer(options)
     actions = Actions.read(options.actions, recognizer.vocabulary) if options.actions else None
     sound = _open_sound(options)
@@ -73,7 +74,7 @@ def run(options: Namespace) -> int:
     return 1 if online and online.has_failed else 0
 
 
-def _start_learning(options: Namespace) -> OnlineEnrollment:
+def _online_enrollment(options: Namespace) -> OnlineEnrollment:
     """Once the file exists, it is the speaker. Until then, `--speaker` is where learning starts."""
     if options.spot:
         raise UsageError("--adapt learns from words that stand apart, so not with --spot")
@@ -133,12 +134,12 @@ class _WatchedWordList:
     def __init__(self, options: Namespace) -> None:
         self._path = Path(options.words or options.sentences or "")
         self._words, self._sentences = options.words, options.sentences
-        self._seen = self._version()
+        self._seen = version_of(self._path)
 
     def update(self, stream: Stream) -> None:
         """Take up an edit. A faulty one must not stop the listening."""
-        version = self._version()
-        if version in (None, self._seen):
+        version = version_of(self._path)
+        if version in (None, self._seen):  # an editor may have moved it away for a moment
             return
         self._seen = version
         try:
@@ -146,11 +147,3 @@ class _WatchedWordList:
             logger.info("%s: has changed; listening for its new words", self._path)
         except IsowordError as problem:
             logger.error("%s; still listening for the earlier words", problem)
-
-    def _version(self) -> tuple[int, ...] | None:
-        """None for a pipe, and in the moment in which an editor has moved the file away."""
-        with suppress(OSError, ValueError):
-            if self._path.is_file():
-                status = self._path.stat()
-                return status.st_ino, status.st_mtime_ns, status.st_size
-        return None

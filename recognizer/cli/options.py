@@ -89,6 +89,11 @@ def add_workers(parser: ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
 
 
+def passed_on(options: Namespace, *names: str) -> dict[str, Any]:
+    """The options that are keyword arguments of the same names in the library."""
+    return {name: getattr(options, name) for name in names}
+
+
 def positive(text: str) -> int:
     if not (text.isdecimal() and 1 <= int(text) <= 10**6):
         raise ArgumentTypeError(f"expected a whole number from 1 to 1000000, not {text!r}")

@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 
-from recognizer.cli.inputs import lexicon_for
 from recognizer.cli.options import add_model, add_words_or_sentences, positive
 from recognizer.enrolling.prompts import choose_prompts, everyday_words
 from recognizer.hmm.model_file import load_model
@@ -18,10 +17,11 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     model = load_model(options.model)
+    lexicon = model.lexicon.with_file(options.lexicon)
     if options.words:
-        words = pronounce_words(options.words, lexicon_for(model, options))
+        words = pronounce_words(options.words, lexicon)
     elif options.sentences:
-        words = read_grammar(options.sentences).words(lexicon_for(model, options))
+        words = read_grammar(options.sentences).words(lexicon)
         words = [word for word in words if any(map(is_letter, word.text))] or words
     else:
         words = everyday_words(model)

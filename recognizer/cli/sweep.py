@@ -4,16 +4,8 @@ import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from recognizer.cli.options import (
-    UsageError,
-    add_model,
-    add_settings,
-    add_words_or_sentences,
-    add_workers,
-    assignment,
-    positive,
-    probability,
-)
+from recognizer.cli import options as shared
+from recognizer.cli.options import UsageError, assignment, passed_on, positive, probability
 from recognizer.evaluation.results import sweep
 from recognizer.files.settings import parse_value
 
@@ -30,7 +22,7 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="where the results go")
     parser.add_argument("--enroll", metavar="MANIFEST", help="each speaker's enrollment, in order")
     parser.add_argument("--test", metavar="MANIFEST", help="other clips of the same speakers")
-    add_words_or_sentences(parser, "one word or phrase a line")
+    shared.add_words_or_sentences(parser, "one word or phrase a line")
     parser.add_argument("--sizes", metavar="N,N,...", help="words to enroll (default 1,2,5,10,20)")
     parser.add_argument(
         "--config",
@@ -39,7 +31,7 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="NAME|FILE",
         help="an adapter to measure; give one for each (default auto)",
     )
-    add_settings(parser)
+    shared.add_settings(parser)
     parser.add_argument(
         "--grid",
         action="append",
@@ -62,8 +54,8 @@ def add_options(parser: ArgumentParser) -> None:
         help="also measure each config with the enrollment's labels hidden",
     )
     parser.add_argument("--data", metavar="DIR", help="where the experiment's files lie")
-    add_workers(parser)
-    add_model(parser)
+    shared.add_workers(parser)
+    shared.add_model(parser)
 
 
 def run(options: Namespace) -> int:
@@ -73,7 +65,7 @@ def run(options: Namespace) -> int:
     sizes = None if options.sizes is None else _sizes(options.sizes)
     grid = {key: [parse_value(value)] for key, value in options.settings}
     grid |= {key: list(map(parse_value, values.split(","))) for key, values in options.grid}
-    given = {key: getattr(options, key) for key in _PASSED_ON}
+    given = passed_on(options, *_PASSED_ON)
     results = sweep(options.experiment, sizes=sizes, grid=grid, progress=True, **given)
     print(results)
     logger.info("wrote results.csv, the plots and %s", Path(options.out, "report.html"))

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from recognizer.cli.options import add_encoding, add_workers
+from recognizer.cli.options import add_encoding, add_workers, passed_on
 from recognizer.training.building import train
 
 
@@ -24,17 +24,8 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    model = train(
-        options.manifests,
-        options.out,
-        options.config,
-        lexicon=options.lexicon,
-        sounds=options.sounds,
-        work=options.work,
-        jobs=options.jobs,
-        scheduler=options.scheduler,
-        progress=True,
-    )
+    given = passed_on(options, "out", "config", "lexicon", "sounds", "work", "jobs", "scheduler")
+    model = train(options.manifests, progress=True, **given)
     gaussians = model.gaussians
     print(f"saved {options.out}: {gaussians.state_count} states, {len(gaussians.means)} Gaussians")
     return 0

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from recognizer.cli.options import add_command, add_model, add_workers, positive
+from recognizer.cli.options import add_command, add_model, add_workers, passed_on, positive
 from recognizer.training.building import build_voices, merge_voices
 
 
@@ -28,18 +28,11 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    shared = {"out": options.out, "voices": options.voices, "model": options.model}
+    shared = passed_on(options, "out", "voices", "model")
     if options.action == "merge":
         space = merge_voices(options.spaces, **shared)
     else:
-        space = build_voices(
-            options.manifests,
-            seconds=options.seconds,
-            lexicon=options.lexicon,
-            jobs=options.jobs,
-            scheduler=options.scheduler,
-            progress=True,
-            **shared,
-        )
+        shared |= passed_on(options, "seconds", "lexicon", "jobs", "scheduler")
+        space = build_voices(options.manifests, progress=True, **shared)
     print(f"saved {options.out}: {len(space.voices)} voices from {space.speakers} speakers")
     return 0

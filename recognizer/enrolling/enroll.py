@@ -44,9 +44,7 @@ def enroll(
     if config is None:
         config = "auto" if earlier is None else config_of(earlier)
     chosen = load_config(config, settings)
-    entries = (
-        {} if lexicon is None else replace(model.lexicon, entries={}).with_file(lexicon).entries
-    )
+    entries = replace(model.lexicon, entries={}).with_file(lexicon).entries
     if isinstance(recordings, str | OsPath):
         recordings = [(each.source, each.text) for each in read_recordings(recordings)]
 

@@ -15,10 +15,10 @@ from recognizer.adaptation.adapter import Adaptation
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
 from recognizer.decoding.decoder import Decoder
 from recognizer.enrolling.prompts import everyday_words
-from recognizer.errors import EnrollmentError
+from recognizer.errors import EnrollmentError, WordError
 from recognizer.hmm.model import AcousticModel
 
-_LEAST_TAKES, _MOST_TAKES = 6, 40
+_LEAST_TAKES, _MOST_TAKES, _MOST_RIVALS = 6, 40, 200
 _STEPS = 20  # of the grid of weights
 _MISLABELLED = 0.05  # added to a take's probability, so that no single take decides
 
@@ -48,8 +48,8 @@ def _log_odds_of_rivals(
 ) -> Iterator[np.ndarray]:
     """For each take, the log odds (streams, words) of every word against the take's own."""
     words = {clip.word.text: clip.word for clip in clips}
-    with suppress(EnrollmentError):  # a few enrolled words alone are too easy to tell apart
-        words = {word.text: word for word in everyday_words(model)} | words
+    with suppress(EnrollmentError, WordError):  # the enrolled words alone are too easy a test
+        words = {word.text: word for word in everyday_words(model)[:_MOST_RIVALS]} | words
     decoders = [Decoder(each, list(words.values())) for each in model.by_stream]
     for clip in held_out:
         own = list(words).index(clip.word.text)

@@ -12,8 +12,9 @@ from recognizer.errors import AudioError, ConfigError, WordError
 from recognizer.evaluation.choices import NO_WORD, Choices, SentenceChoices, WordChoices
 from recognizer.evaluation.clips import Batch, Clip, analyse_batch, in_batches
 from recognizer.evaluation.experiment import SpeechSet
-from recognizer.evaluation.identity import digest, engine_identity, file_identity
+from recognizer.evaluation.identity import engine_identity
 from recognizer.evaluation.shared_model import ModelFile
+from recognizer.files.identity import digest, file_identity
 from recognizer.files.manifest import Recording, read_recordings
 from recognizer.files.recording import Source
 from recognizer.lexicon.spelling import label
@@ -55,7 +56,7 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
 
     model_file = ModelFile.of(speech.model)
     model = model_file.open()
-    lexicon = model.lexicon.with_file(speech.lexicon) if speech.lexicon else model.lexicon
+    lexicon = model.lexicon.with_file(speech.lexicon)
     said = [each.text for each in test]
     choices: Choices
     if speech.sentences:

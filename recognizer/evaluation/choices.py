@@ -11,7 +11,7 @@ from recognizer.decoding.confidence import confidences
 from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.decoding.vocabulary import Vocabulary, WordList
 from recognizer.errors import EnrollmentError
-from recognizer.evaluation.identity import file_identity
+from recognizer.files.identity import file_identity
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.lexicon import Lexicon
@@ -84,11 +84,8 @@ def answers(
     def answer(found: Hypothesis | None) -> int:
         if found and not np.isfinite(found.scores.max()):
             raise EnrollmentError("the adapted model gives scores that are not finite")
-        if (
-            not found
-            or threshold
-            and confidences(found, vocabulary.operating_point).max() < threshold
-        ):
+        point = vocabulary.operating_point
+        if not found or (threshold and confidences(found, point).max() < threshold):
             return NO_WORD
         return choices.number_of(found)
 

@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -23,18 +23,6 @@ UNADAPTED = "none"
 _UNADAPTED_CONFIG = (UNADAPTED, {"adapter": UNADAPTED})
 _DEMO_FOLDER = FOLDER / "demo"
 _FILE_KEYS = ("enroll", "test", "words", "sentences", "model", "lexicon")
-_KEYS = (
-    *_FILE_KEYS,
-    "sizes",
-    "sets",
-    "configs",
-    "repeats",
-    "seed",
-    "threshold",
-    "title",
-    "data",
-    "unlabelled",
-)
 _MOST_GRID_POINTS = 1000
 _MOST_REPEATS = 1000
 
@@ -137,10 +125,11 @@ def load_experiment(
         where, settings = str(source), read_yaml(path)
         if source not in bundled_configs("experiments"):
             folder = path.parent
-        if unknown := settings.keys() - set(_KEYS):
-            known = ", ".join(_KEYS)
+        known = [each.name for kind in (SpeechSet, Experiment) for each in fields(kind)] + ["data"]
+        if unknown := settings.keys() - set(known):
+            listed = ", ".join(known)
             raise ConfigError(
-                f"{where}: unknown setting {min(unknown)!r}; the settings are {known}"
+                f"{where}: unknown setting {min(unknown)!r}; the settings are {listed}"
             )
         stated = str(settings.pop("data", "."))
         folder = _DEMO_FOLDER if stated == "bundled" else folder / stated

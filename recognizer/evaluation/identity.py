@@ -1,6 +1,5 @@
 """Digests of all that a result depends on, so that a resumed sweep picks up nothing stale."""
 
-import hashlib
 import inspect
 import os
 from functools import cache
@@ -11,25 +10,12 @@ from uuid import uuid4
 import recognizer
 from recognizer.adaptation.adapter import Adapter
 from recognizer.adaptation.config import Chain, OnStream
-from recognizer.files.disk import PathLike
-from recognizer.files.recording import Stretch
+from recognizer.files.identity import digest, file_identity
 
 _ENGINE = (
     *("adaptation", "audio", "decoding", "enrolling", "estimation", "features", "hmm", "live"),
     *("search", "sentences", "unlabelled", "verification"),
 )
-
-
-def digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
-
-
-def file_identity(path: PathLike | Stretch) -> tuple[Any, ...]:
-    try:
-        status = Path(path.path if isinstance(path, Stretch) else path).stat()
-    except (OSError, ValueError):
-        return (str(path),)
-    return str(path), status.st_size, status.st_mtime_ns
 
 
 def engine_identity() -> str:

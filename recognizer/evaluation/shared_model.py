@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from recognizer.errors import StoredFileError
-from recognizer.evaluation.identity import digest, file_identity
+from recognizer.files.identity import digest, file_identity
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import load_model, model_path
 

@@ -12,10 +12,11 @@ from recognizer.adaptation.config import load_config
 from recognizer.errors import StoredFileError
 from recognizer.evaluation.bench import Bench, Subject, prepare_bench
 from recognizer.evaluation.experiment import UNADAPTED, Experiment
-from recognizer.evaluation.identity import adapter_identity, digest
+from recognizer.evaluation.identity import adapter_identity
 from recognizer.evaluation.journal import Journal
 from recognizer.evaluation.trial import Outcome, Trials, run_trials
 from recognizer.files.disk import PathLike, explain
+from recognizer.files.identity import digest
 from recognizer.workers.interface import Progress, Workers, no_progress
 from recognizer.workers.pool import LocalWorkers
 

@@ -28,6 +28,14 @@ def explain(problem: OSError | ValueError) -> str:
     return "not a possible file name"
 
 
+def version_of(path: PathLike) -> tuple[int, int, int] | None:
+    """Changes whenever the file does. None for a pipe, and for a file that is not there."""
+    with contextlib.suppress(OSError, ValueError):
+        if stat.S_ISREG((status := Path(path).stat()).st_mode):
+            return status.st_ino, status.st_size, status.st_mtime_ns
+    return None
+
+
 def read_bytes(path: PathLike, *, limit: int, error: type[IsowordError]) -> bytes:
     """The content of a file or pipe. Raises `error` if it is unreadable or over `limit` bytes."""
     try:

@@ -46,7 +46,3 @@ class Corpus:
     layout: str
     recordings: list[Recording] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
-
-
-def file_of(source: Source) -> Path:
-    return source.path if isinstance(source, Stretch) else source

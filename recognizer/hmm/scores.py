@@ -24,7 +24,7 @@ class Scores:
         """The score of each frame (frames,) on a path of states (frames,)."""
         return self.values[self.states.searchsorted(path), np.arange(len(path))]
 
-    def under_best(self, floor: float) -> "Scores":
+    def under_best(self, floor: float = np.inf) -> "Scores":
         """Each less its frame's best, and never under -floor."""
         values = self.values - self.values.max(axis=0)
         return Scores(self.states, np.maximum(values, np.float32(-floor), out=values))

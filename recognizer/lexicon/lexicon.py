@@ -59,8 +59,10 @@ class Lexicon:
         """A lexicon in which these words have these pronunciations, and no others."""
         return replace(self, entries={**self.entries, **_by_folded_word(entries.items())})
 
-    def with_file(self, path: PathLike) -> "Lexicon":
-        """Add a lexicon file: on each line a word, a tab or spaces, and its phones."""
+    def with_file(self, path: PathLike | None) -> "Lexicon":
+        """Add a lexicon file, if any: on each line a word, a tab or spaces, and its phones."""
+        if path is None:
+            return self
         table = list(rows(read_lines(path), str(path)))
         if not table:
             raise TextFileError(f"{path}: the lexicon has no words")

@@ -27,7 +27,7 @@ class CommandFilter:
         answers: list[tuple[Speech, Result]] = []
         for part in utterance.whole_parts:
             result = vocabulary.recognize(part.clip) if self._may_be_a_command(part) else None
-            if result is None or not (result.word or result.confidence > self._settings.nearly):
+            if result is None or not result.word:
                 answers.clear()  # they were the first words of a sentence
                 self._note_talk(part)
             if result is not None:
@@ -38,11 +38,8 @@ class CommandFilter:
         return answers
 
     def _may_be_a_command(self, part: Speech) -> bool:
-        if (
-            part.audible < self._settings.click
-            or self._is_in_a_sentence(part)
-            or self._is_somebody_else(part)
-        ):
+        is_click = part.audible < self._settings.click
+        if is_click or self._is_in_a_sentence(part) or self._is_somebody_else(part):
             return False
         return bool(part.route) or part.seconds <= self._settings.longest_unknown
 
@@ -51,16 +48,13 @@ class CommandFilter:
 
     def _follows_talk(self, part: Speech) -> bool:
         when, level = self._talk
-        return (
-            part.start - when < self._settings.sentence_gap
-            and part.level < level + self._settings.faint
-        )
+        is_near = part.start - when < self._settings.sentence_gap
+        return is_near and part.level < level + self._settings.faint
 
     def _is_somebody_else(self, part: Speech) -> bool:
         when, level = self._speaker
-        return (
-            part.level < level - self._settings.fading * (part.start - when) - self._settings.faint
-        )
+        remembered = level - self._settings.fading * (part.start - when)
+        return part.level < remembered - self._settings.faint
 
     def _note_talk(self, part: Speech) -> None:
         if self._follows_talk(part):

@@ -55,23 +55,15 @@ class Endpointer:
     """Memory and look-ahead are bounded: speech that never pauses is cut."""
 
     def __init__(
-        self,
-        model: AcousticModel,
-        graph: StateGraph,
-        rate: int,
-        settings: LiveSettings,
-        *,
-        spotting: bool = False,
+        self, model: AcousticModel, graph: StateGraph, rate: int, settings: LiveSettings
     ) -> None:
-        self._model, self._settings, self._spotting = model, settings, spotting
+        self._model, self._settings, self._spotting = model, settings, settings.spotting
         self._frame_seconds = model.front_end.frame_seconds
         self._buffer = AudioBuffer(rate, self._frame_seconds)
         self._search = LiveSearch(model, graph, settings)
         self._pause, self._padding = self._frames(settings.pause), self._frames(settings.padding)
         self._quiet_ahead = 0  # frames after the search's last that are known to be quiet
         self._step = self._frames(self._settings.step)
-        self._last_peak = np.inf  # of the last window
-        self._is_in_talk = False
         self._peaks: dict[PathSegment, float] = {}  # of the segments that were last looked at
         self._done = 0  # all speech before this frame has been given out
         self._undecided: int | None = None  # where the speech begins that has not
@@ -94,9 +86,6 @@ class Endpointer:
             self._buffer.append(samples[first : first + self._buffer.rate].copy())
             ahead = self._frames(self._settings.look_ahead)
             while (end := self._search.frame + self._step) + ahead <= self._buffer.frames:
-                if self._can_wait(end + ahead):
-                    self._step *= 2
-                    continue
                 self._hear(end, end + ahead)
                 yield from self._finished()
 
@@ -109,16 +98,6 @@ class Endpointer:
             self._search.advance(silence_scores(self._model, wait, self._settings))
             yield from self._finished()
 
-    def _can_wait(self, horizon: int) -> bool:
-        """Inside a sentence, every other step is left out."""
-        if not self._is_in_talk or self._step != self._frames(self._settings.step):
-            return False
-        self._buffer.measure(horizon)
-        return (
-            _peak(self._buffer.levels(self._search.frame, horizon))
-            < self._last_peak + self._settings.louder
-        )
-
     def _hear(self, end: int, horizon: int) -> None:
         """Search up to the frame `end`, knowing the sound up to `horizon`."""
         buffer, search = self._buffer, self._search
@@ -128,10 +107,7 @@ class Endpointer:
             search.restart(end)  # nothing happens, so the work can be saved
             return
         first = max(horizon - self._frames(self._settings.window), 0)
-        peak = _peak(buffer.levels(first, horizon))
-        if peak > self._last_peak + self._settings.louder:
-            search.take_back(first)  # the last step took a word's weak start for a loud sound
-        start, self._last_peak = search.frame, peak
+        start, peak = search.frame, _peak(buffer.levels(first, horizon))
         quiet = buffer.levels(start, horizon) < self._least_level(peak)
         quiet |= buffer.over_room(start, horizon) < self._settings.active
         quiet, ahead = np.split(quiet, [end - start])
@@ -142,13 +118,11 @@ class Endpointer:
 
     def _finished(self) -> Iterator[Utterance]:
         """Give out what has ended, choose the next step, and forget what is past."""
-        now, search = self._search.frame, self._search
+        now, search, settings = self._search.frame, self._search, self._settings
         path = search.segments()
         segments = [segment for segment in path if segment.start >= self._done]
         if self._spotting:
-            groups = [
-                [segment] for segment in segments if segment.route and self._is_clear(segment)
-            ]
+            groups = [[each] for each in segments if each.route]
         else:
             groups = self._between_pauses(self._foreground(segments))
         while groups and self._has_ended(groups[0], is_last=len(groups) == 1):
@@ -165,15 +139,11 @@ class Endpointer:
                 self._step = max(wait, self._frames(self._settings.least_step))
         elif segments and (segments[-1].end == now or search.may_go_on):
             self._undecided = segments[-1].start
-        talk = sum(
-            segment.end - segment.start
-            for segment in path
-            if not segment.route and segment.end < now
-        )
+        talk = sum(each.end - each.start for each in path if not each.route and each.end < now)
         is_listed = any(segment.route for segment in segments) or search.may_go_on
-        self._is_in_talk = talk > self._frames(self._settings.long_talk) and not (
-            self._spotting or is_listed
-        )
+        is_in_talk = talk > self._frames(settings.long_talk) and not (self._spotting or is_listed)
+        if is_in_talk and self._step == self._frames(settings.step):
+            self._step *= 2  # no command is near, so the work can be saved
         # The best path may yet change its mind about the last moments.
         past = round(self.settled / self._frame_seconds) - self._frames(self._settings.window)
         search.forget(past)
@@ -191,21 +161,15 @@ class Endpointer:
         return not search.may_go_on or bool(is_whole and quiet >= patience)
 
     def _foreground(self, segments: list[PathSegment]) -> list[PathSegment]:
-        """Without the room, and without the background."""
-        self._peaks = {
-            segment: self._peaks.get(segment)
-            or (self._level(segment) if self._is_clear(segment) else -np.inf)
-            for segment in segments
-        }
+        """Without the background."""
+        self._peaks = {each: self._peaks.get(each) or self._level(each) for each in segments}
         least = self._least_level(max(self._peaks.values(), default=0))
         return [segment for segment, level in self._peaks.items() if level > least]
 
     def _least_level(self, peak: float) -> float:
         """A faint sound is the speaker's own weak one, unless the background is as loud."""
-        return min(
-            peak - self._settings.faint,
-            self._buffer.background(peak - self._settings.faint) + self._settings.over_background,
-        )
+        faint = peak - self._settings.faint
+        return min(faint, self._buffer.background(faint) + self._settings.over_background)
 
     def _between_pauses(self, segments: list[PathSegment]) -> list[list[PathSegment]]:
         groups: list[list[PathSegment]] = []
@@ -242,19 +206,15 @@ class Endpointer:
     def _whole(self, parts: tuple[Speech, ...]) -> tuple[Speech, ...]:
         (*earlier, last), settings = parts, self._settings
         whole = [part for part in earlier if part.audible > settings.false_start]
-        is_faint = last.level < max(part.level for part in parts) - settings.clear
-        is_click = last.audible < settings.click or is_faint
-        if last.audible > settings.false_start or not (whole and is_click):
+        if last.audible >= settings.click or not whole:
             whole.append(last)
         return tuple(whole)
 
     def _joined(self, segments: Sequence[PathSegment]) -> list[PathSegment]:
         """Talk joins whatever is close to it. A sentence stays one if little has joined it."""
-        runs = [[segments[0]]]
+        runs, closure = [[segments[0]]], self._frames(self._settings.closure)
         for before, segment in pairwise(segments):
-            if (before.route and segment.route) or segment.start - before.end >= self._frames(
-                self._settings.closure
-            ):
+            if (before.route and segment.route) or segment.start - before.end >= closure:
                 runs.append([])
             runs[-1].append(segment)
         joined = []
@@ -262,13 +222,8 @@ class Endpointer:
             start, end = run[0].start, run[-1].end
             main = max(run, key=lambda segment: segment.end - segment.start)
             rest = (end - start) - (main.end - main.start)
-            joined.append(
-                PathSegment(
-                    start,
-                    end,
-                    main.route if rest < self._frames(self._settings.false_start) else (),
-                )
-            )
+            is_sentence = rest < self._frames(self._settings.false_start)
+            joined.append(PathSegment(start, end, main.route if is_sentence else ()))
         return joined
 
     def _level(self, segment: PathSegment) -> float:
@@ -278,11 +233,6 @@ class Endpointer:
         levels = self._buffer.levels(segment.start + 1, segment.end + 1)
         heard = np.flatnonzero(levels > _peak(levels) - self._settings.audible)
         return float(heard[-1] + 1 - heard[0]) * self._frame_seconds if len(heard) else 0.0
-
-    def _is_clear(self, segment: PathSegment) -> bool:
-        return (
-            _peak(self._buffer.over_room(segment.start + 1, segment.end + 1)) > self._settings.clear
-        )
 
     def _frames(self, seconds: float) -> int:
         return max(round(seconds / self._frame_seconds), 1)

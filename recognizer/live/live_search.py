@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.hmm.model import AcousticModel
-from recognizer.hmm.scores import Scores
 from recognizer.live.settings import LiveSettings
 from recognizer.search.state_graph import (
     AFTER_SENTENCE,
@@ -32,31 +31,18 @@ class PathSegment:
 
 class LiveSearch(Viterbi):
     def __init__(self, model: AcousticModel, graph: StateGraph, settings: LiveSettings) -> None:
-        nat, self._close = model.first_stream.calibrated.nat, settings.close
+        nat = model.first_stream.calibrated.nat
         search = SearchSettings(
             beam=settings.beam * nat,
             sentence_cost=settings.sentence_cost * nat,
             longest_pause=round(settings.longest_pause / model.front_end.frame_seconds),
         )
-        self._close *= nat
+        self._close = settings.close * nat
         super().__init__(graph, model.topology, search)
 
     def restart(self, frame: int) -> None:
         super().restart(frame)
         self._first_frame = frame
-        self._earlier: tuple | None = None
-
-    def advance(self, scores: Scores) -> None:
-        tokens, records = [each.copy() for each in self.tokens], self._records[: self._used].copy()
-        self._earlier = self.frame, self._first_frame, tokens, records
-        super().advance(scores)
-
-    def take_back(self, earliest: int) -> None:
-        """Undo the last advance, unless it began before `earliest` or a decision has followed."""
-        if self._earlier is not None and self._earlier[0] >= earliest:
-            self.frame, self._first_frame, tokens, records = self._earlier
-            self._set_tokens(tokens)
-            self._used, self._records[: len(records)] = len(records), records
 
     def forget(self, frame: int) -> None:
         """Drop what ended by this frame."""
@@ -73,8 +59,10 @@ class LiveSearch(Viterbi):
 
     def give_up(self) -> None:
         """Drop the sentences that are past their first word."""
-        kept, self._earlier = self.graph.kinds[self.tokens[0]] < LATER_WORD, None
-        self._set_tokens([each[kept] for each in self.tokens])
+        (kept,) = (self.graph.kinds[self.tokens[0]] < LATER_WORD).nonzero()
+        for column in self.tokens:
+            column[: len(kept)] = column[kept]
+        self._count = len(kept)
 
     def segments(self) -> list[PathSegment]:
         """The best path. What is still being said comes last, as talk that ends at this frame."""
@@ -98,8 +86,3 @@ class LiveSearch(Viterbi):
         if kinds[best] not in (QUIET, JUNCTION):
             segments.append(PathSegment(start, self.frame))
         return segments
-
-    def _set_tokens(self, tokens: list[np.ndarray]) -> None:
-        self._count = len(tokens[0])
-        for own, values in zip(self.tokens, tokens, strict=True):
-            own[:] = values

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 class LiveSettings:
     """Lengths are in seconds, levels in decibels, and costs in usual nats (`Calibration.nat`)."""
 
+    spotting: bool = False  # finds words inside running talk, and not only between pauses
+
     # Steps. Each analyses the last `window` as a clip, and searches its new frames.
     window: float = 1.3
     step: float = 0.35
     least_step: float = 0.05  # while a pause is about to end an utterance
     look_ahead: float = 0.05  # the last frames of a window have heard too little of what follows
     active: float = 7.0  # over the room; a step with no such frames is skipped
-    louder: float = 5.0  # a peak that rises by so much has the last step searched again
     long_talk: float = 0.6  # after so much talk, steps are twice as long
 
     # The search. Costs of frames count from the frame's best state.
@@ -21,7 +22,6 @@ class LiveSettings:
     close: float = 40.0  # a path so near the best may yet overtake it
     sentence_cost: float = 15.0
     talk_cost: float = 5.0  # a frame; a free phone takes whichever context suits it, and must pay
-    worst_cost: float = 30.0  # a frame, so that one click cannot sink a word
     quiet_cost: float = 0.5  # the most that silence loses on a frame too faint to be the speaker
     unadapted_silence: bool = True  # enrollment has heard one room, and the model many
 
@@ -31,7 +31,6 @@ class LiveSettings:
     patience: float = 0.45  # that a whole sentence waits, if it may go on
     padding: float = 0.03  # around speech that is recognised: any more lets the background in
     closure: float = 0.08  # a shorter silence inside talk belongs to a stop
-    clear: float = 10.0  # over the room; anything fainter is not speech
     faint: float = 13.0  # speech whose peak is so far under the speaker's is somebody else's
     over_background: float = 4.0  # but a sound that stands so far over all others is their own
 
@@ -42,7 +41,6 @@ class LiveSettings:
     sentence: float = 0.6  # so much talk is a sentence,
     sentence_gap: float = 0.5  # which goes on until it has paused for so long
     longest_unknown: float = 1.5  # longer talk is not worth a second look
-    nearly: float = 0.02  # with so much confidence, a refused word was probably meant as a command
     fading: float = 0.2  # a second, by which the speaker's level is forgotten
 
 

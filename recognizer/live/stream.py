@@ -1,6 +1,7 @@
 """Recognising sound as it arrives."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -47,11 +48,9 @@ class Stream:
         check_channels(channels, _NAME)
         self.recognizer, self._channels = recognizer, channels
         self._background = Background.RUNNING_TALK if spot else Background.TALK_AFTER_A_PAUSE
-        model, graph = (
-            recognizer.vocabulary.model,
-            recognizer.vocabulary.state_graph(self._background),
-        )
-        self._endpointer = Endpointer(model, graph, rate, settings, spotting=spot)
+        settings = replace(settings, spotting=spot)
+        graph = recognizer.vocabulary.state_graph(self._background)
+        self._endpointer = Endpointer(recognizer.vocabulary.model, graph, rate, settings)
         self._commands = CommandFilter(settings)
         self._odd_bytes = b""
         self._has_finished = False

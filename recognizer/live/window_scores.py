@@ -18,21 +18,20 @@ def window_scores(
 
     def scores_by(model: AcousticModel) -> Scores:
         observations = clip.observations(model.first_stream, frames)
-        return model.first_stream.score(observations).under_best(settings.worst_cost * nat)
+        return model.first_stream.score(observations).under_best()
 
     scores = scores_by(model)
     silence = scores.values[SILENCE]
     silence[quiet] = np.maximum(silence[quiet], -settings.quiet_cost * nat)
     if model.unadapted and settings.unadapted_silence:
         np.maximum(silence, scores_by(model.unadapted).values[SILENCE], out=silence)
-    costs = -settings.worst_cost * nat, settings.talk_cost * nat
-    return scores.with_phone_states(model.topology, *costs)
+    return scores.with_phone_states(model.topology, -np.inf, settings.talk_cost * nat)
 
 
 def silence_scores(model: AcousticModel, frames: int, settings: LiveSettings) -> Scores:
     """Of what follows the end of a recording."""
     states = np.arange(model.topology.phone_states[-1] + 1)
-    cost = settings.worst_cost / 2 * model.first_stream.calibrated.nat
+    cost = settings.sentence_cost * model.first_stream.calibrated.nat
     values = np.full((len(states), frames), -cost, np.float32)
     values[SILENCE] = 0
     return Scores(states, values)

@@ -65,12 +65,12 @@ class Recognizer:
         for name, source in named_members(speaker).items():
             adapted, known = _adapted(self._model, source)
             require_comparable(name, adapted, self._model)
-            self._members[name] = adapted, _with_file(known, lexicon)
+            self._members[name] = adapted, known.with_file(lexicon)
         if isinstance(speaker, Speaker | str | bytes | OsPath):
             self._model, self._lexicon = _adapted(self._model, speaker)
         elif not isinstance(speaker, Mapping | list | tuple | None):
             raise ConfigError("speaker must be a speaker file, a Speaker, or a list of those")
-        self._lexicon = _with_file(self._lexicon, lexicon)
+        self._lexicon = self._lexicon.with_file(lexicon)
         self._listen_for(words, sentences)
 
     @property
@@ -156,10 +156,6 @@ def read_grammar(path: PathLike) -> "Grammar":
 def _adapted(model: AcousticModel, source: SpeakerSource) -> tuple[AcousticModel, Lexicon]:
     speaker = load_speaker(source, model=model)
     return speaker.adapted(model), speaker.lexicon(model)
-
-
-def _with_file(lexicon: Lexicon, path: PathLike | None) -> Lexicon:
-    return lexicon if path is None else lexicon.with_file(path)
 
 
 def _reader_of(words: Iterable[str] | PathLike) -> Callable[[Lexicon], list[Word]]:

@@ -74,7 +74,7 @@ def build_voices(
     refuse_to_replace_other_file(out, "speaker space")
     settings = build_settings(Voices, {"voices": voices, "seconds": seconds}, where=str(out))
     model, recordings = load_model(model), _recordings_in(manifests)
-    known = model.lexicon.with_file(lexicon) if lexicon else model.lexicon
+    known = model.lexicon.with_file(lexicon)
     shown = show_progress if progress else no_progress
     with open_workers(jobs, scheduler) as workers:
         space = build_space(model, recordings, known, settings, out, workers, shown)

@@ -12,7 +12,7 @@ from pathlib import Path
 from recognizer import limits
 from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
-from recognizer.errors import AudioError, WordError
+from recognizer.errors import AudioError, TrainingError, WordError
 from recognizer.files.recording import Recording, Source
 from recognizer.lexicon.lexicon import Lexicon, Word, fold
 from recognizer.lexicon.phones import WORD_BREAK, split_mark
@@ -68,6 +68,9 @@ def pronounce_corpus(
             pronounced.append((path, recording.speaker, words))
         except WordError as problem:
             skipped[str(path)] = f"{recording.source}: {problem}"
+    warn_of_skipped(skipped, {})
+    if not pronounced:
+        raise TrainingError("no recording has a transcript that the lexicon can pronounce")
     warn_of_dropped_symbols(dict.fromkeys(word for *_, words in pronounced for word in words))
     counts = Counter(word.text for _, _, words in pronounced for word in words)
     return [

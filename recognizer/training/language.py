@@ -26,14 +26,14 @@ _RECORDINGS_SAMPLED = 500
 def choose_lexicon(base: Base, path: PathLike | None, recordings: Sequence[Recording]) -> Lexicon:
     """With "auto", a lexicon file adds to CMUdict only if its words and phones are English."""
     if base == "auto":
-        given = Lexicon("none").with_file(path).entries if path else {}
+        given = Lexicon("none").with_file(path).entries
         phones = {phone for ways in given.values() for way in ways for phone in unmarked(way)}
         english = phones <= ENGLISH_PHONES and _is_english(recordings, set(given))
         base = "english" if english else "none" if given else "letters"
         logger.info("%s", _DESCRIPTIONS[base])
     if base == "none" and not path:
         raise ConfigError("the recipe says `lexicon: none`, so it needs --lexicon FILE")
-    return Lexicon(base).with_file(path) if path else Lexicon(base)
+    return Lexicon(base).with_file(path)
 
 
 def _is_english(recordings: Sequence[Recording], given: set[str]) -> bool:

@@ -1,29 +1,24 @@
 """Running a recipe, with a checkpoint after every step."""
 
-import hashlib
 import logging
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from recognizer.errors import StoredFileError, TrainingError
+from recognizer.errors import StoredFileError
 from recognizer.features.front_end import FrontEnd
 from recognizer.files.archive import open_archive, save_archive
-from recognizer.files.recording import Recording, file_of
+from recognizer.files.identity import digest, file_identity
+from recognizer.files.recording import Recording
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import MODEL_VERSION, load_model, pack_model, unpack_model
 from recognizer.lexicon.lexicon import Lexicon
+from recognizer.training import corpus
 from recognizer.training.augmentation.noises import load_sounds
-from recognizer.training.corpus import (
-    TrainingUtterance,
-    by_speaker,
-    phones_in,
-    pronounce_corpus,
-    warn_of_skipped,
-)
+from recognizer.training.corpus import TrainingUtterance
 from recognizer.training.recipe import Recipe, stage_name
 from recognizer.training.stage import Checkpoint, Workshop
 from recognizer.training.stages.flat_start import blank_model
@@ -52,22 +47,22 @@ def train(
     start = None if recipe.start is None else load_model(recipe.start).by_stream[0]
     if start is not None:
         lexicon = start.lexicon.with_entries(lexicon.entries)
-    everyone, unknown = pronounce_corpus(recordings, lexicon, guess=recipe.guess_words)
-    warn_of_skipped(unknown, {})
-    if not everyone:
-        raise TrainingError("no recording has a transcript that the lexicon can pronounce")
+    everyone, unknown = corpus.pronounce_corpus(recordings, lexicon, guess=recipe.guess_words)
     utterances, held_out = _hold_out(everyone, recipe.held_out)
     if start is None:
-        model = blank_model(FrontEnd.design(recipe.front_end), lexicon, phones_in(utterances))
+        model = blank_model(
+            FrontEnd.design(recipe.front_end), lexicon, corpus.phones_in(utterances)
+        )
     else:
         model = start.with_streams([replace(start.first_stream, weight=1.0)])
         model = replace(model, lexicon=lexicon, speaker_space=None, merged_space=None, whole=None)
     state = Checkpoint(model, skipped=unknown)
-    key = _digest([replace(recipe, stages=()), lexicon.base, *map(_identity, everyone)])
-    key = _digest([key, model.fingerprint, *map(_file_identity, sounds)])
+    sources = (digest(each, file_identity(each.source)) for each in everyone)
+    key = digest(replace(recipe, stages=()), lexicon.base, model.fingerprint, *sources)
+    key = digest(key, *map(file_identity, sounds))
 
     for stage in recipe.stages:
-        key, name = _digest([key, stage]), stage_name(stage)
+        key, name = digest(key, stage)[:12], stage_name(stage)
         own_folder = folder.absolute() / f"{name}-{key}"
         workshop = Workshop(utterances, held_out, own_folder, workers, progress, tuple(sounds))
         path, done = workshop.folder / "checkpoint", 0
@@ -78,7 +73,7 @@ def train(
         for number in range(done, stage.steps):
             started = time.monotonic()
             after = stage.step(number, state, workshop)
-            warn_of_skipped(after.skipped, state.skipped)
+            corpus.warn_of_skipped(after.skipped, state.skipped)
             _save_checkpoint(path, after, number + 1)
             state = _load_checkpoint(path)[0]  # so a resumed run goes on from the very same numbers
             seconds = time.monotonic() - started
@@ -92,28 +87,12 @@ def train(
 def _hold_out(
     everyone: list[TrainingUtterance], share: float
 ) -> tuple[list[TrainingUtterance], list[TrainingUtterance]]:
-    speakers = list(by_speaker(everyone))
-    held = set(sorted(speakers, key=lambda name: _digest([name]))[: int(share * len(speakers))])
+    speakers = list(corpus.by_speaker(everyone))
+    held = set(sorted(speakers, key=digest)[: int(share * len(speakers))])
     return (
         [utterance for utterance in everyone if utterance.speaker not in held],
         [utterance for utterance in everyone if utterance.speaker in held],
     )
-
-
-def _identity(utterance: TrainingUtterance) -> str:
-    return _digest([utterance, _file_identity(file_of(utterance.source))])
-
-
-def _file_identity(path: Path) -> tuple[object, ...]:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return (path,)
-    return path, status.st_size, status.st_mtime_ns
-
-
-def _digest(parts: Iterable[object]) -> str:
-    return hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:12]
 
 
 def _make_folder(folder: Path) -> None:

@@ -12,6 +12,7 @@ from recognizer.decoding.vocabulary import Vocabulary
 from recognizer.enrolling.adapting import config_of, enroll_takes
 from recognizer.enrolling.loading import load_speaker
 from recognizer.errors import IsowordError
+from recognizer.files.disk import version_of
 from recognizer.hmm.model import AcousticModel
 from recognizer.speakers.speaker import Speaker
 from recognizer.unlabelled.take_pool import with_pseudo_labels
@@ -58,10 +59,12 @@ class OnlineEnrollment:
     def _learn(self, clips: list[Segment], vocabulary: Vocabulary) -> AcousticModel | None:
         try:
             while True:
-                version = self._version()
+                version = version_of(self._path)
                 if (speaker := self._taught(clips, vocabulary)) is None:
                     return None
-                if self._version() == version:  # else another program has written it meanwhile
+                if (
+                    version_of(self._path) == version
+                ):  # else another program has written it meanwhile
                     break
             speaker.save(self._path)
         except IsowordError as problem:
@@ -74,16 +77,9 @@ class OnlineEnrollment:
     def _taught(self, clips: list[Segment], vocabulary: Vocabulary) -> Speaker | None:
         """None if no clip is surely one of the words, in the speaker's voice."""
         model = self._model
-        earlier = load_speaker(self._path, model=model) if self._version() else self._start
+        earlier = load_speaker(self._path, model=model) if version_of(self._path) else self._start
         before = earlier.takes if earlier else ()
         config = config_of(earlier) if earlier else load_config("auto")
         lexicon = earlier.lexicon(model) if earlier else model.lexicon
         takes = with_pseudo_labels(before, clips, vocabulary, model, lexicon)
         return None if takes == before else enroll_takes(takes, len(takes), config, model)
-
-    def _version(self) -> tuple[int, int] | None:
-        try:
-            status = self._path.stat()
-        except (OSError, ValueError):
-            return None
-        return status.st_ino, status.st_mtime_ns

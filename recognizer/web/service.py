@@ -43,7 +43,7 @@ class Service:
 
     def __init__(self, model: AcousticModel, lexicon: PathLike | None = None) -> None:
         self._model, self._lexicon_file = model, lexicon
-        self._lexicon = model.lexicon if lexicon is None else model.lexicon.with_file(lexicon)
+        self._lexicon = model.lexicon.with_file(lexicon)
         self._speaker = lru_cache(_REMEMBERED)(self._open_speaker)
         self._recognizer = lru_cache(_REMEMBERED)(self._build_recognizer)
 
@@ -159,9 +159,7 @@ class Service:
     def _parse(self, words: str, speaker: Speaker | None = None) -> list[Word]:
         lexicon = self._lexicon
         if speaker is not None:
-            lexicon = speaker.lexicon(self._model)
-            if self._lexicon_file is not None:
-                lexicon = lexicon.with_file(self._lexicon_file)
+            lexicon = speaker.lexicon(self._model).with_file(self._lexicon_file)
         return parse_word_list(words.splitlines(), lexicon)
 
     def _open_speaker(self, content: bytes | None) -> Speaker | None:

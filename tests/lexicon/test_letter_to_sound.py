@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from recognizer.lexicon import cmudict
-from recognizer.lexicon.letter_alignment import align_letters
 from recognizer.lexicon.letter_to_sound import LetterToSound, bundled_model
 from recognizer.lexicon.phones import unmarked
 
@@ -21,16 +20,16 @@ def toy_entry(letters):
 TOY = [toy_entry(letters) for letters in itertools.product("hxct", "ai", "hxct", "ai", "hxct")]
 
 
-def test_alignment_finds_silent_letters_and_letters_with_two_phones():
+def test_alignment_finds_silent_letters_and_letters_with_two_phones(script):
+    align_letters = script("letter_to_sound.alignment").align_letters
     aligned = dict(align_letters([*TOY, ("x", ("EH1", "K", "S"))]))
     assert aligned["haxit"] == ((), ("AA1",), ("K", "S"), ("IY1",), ("T",))
     assert "x" not in aligned
 
 
-def test_a_trained_and_saved_model_applies_a_spelling_rule_to_new_words(tmp_path):
+def test_a_trained_and_saved_model_applies_a_spelling_rule_to_new_words(script, tmp_path):
     pytest.importorskip("torch")
-    from recognizer.lexicon.letter_to_sound_training import train_letter_to_sound
-
+    train_letter_to_sound = script("letter_to_sound.training").train_letter_to_sound
     taught = [entry for index, entry in enumerate(TOY) if index % 7]
     train_letter_to_sound(taught, hidden=(32,), epochs=100).save(tmp_path / "toy")
     model = LetterToSound.load(tmp_path / "toy")

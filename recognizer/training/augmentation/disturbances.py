@@ -101,18 +101,9 @@ class Disturbances:
         for name in ("direct_db", "noise_db", "talk_db"):
             low, high = getattr(self, name)
             require(-20 <= low <= high, f"{name} must be a range above -20")
-        for name in (
-            "plain",
-            "child",
-            "room",
-            "noise",
-            "faint_noise",
-            "talk",
-            "gain_control",
-            "codec",
-            "telephone",
-        ):
-            require(0 <= getattr(self, name) <= 1, f"{name} must be from 0 to 1")
+        for name, value in vars(self).items():
+            if name != "colouring_db" and not isinstance(value, tuple):
+                require(0 <= value <= 1, f"{name} must be from 0 to 1")
         require(0 <= self.colouring_db <= 30, "colouring_db must be from 0 to 30")
 
     def draw(self, sounds: Sequence[np.ndarray], talk: np.ndarray, random: Random) -> Conditions:

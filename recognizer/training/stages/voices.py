@@ -57,10 +57,8 @@ class Voices(Stage):
         merged: list[SpeakerSpace] = []
         while len(group := np.array(list(islice(supervectors, _SPEAKERS_AT_ONCE)))):
             halves = [analyse(half) for half in (group[::2], group[1::2]) if len(half)]
-            whole, merged = (
-                [reduce(join, [*whole, analyse(group)])],
-                [reduce(join, merged + halves)],
-            )
+            whole = [reduce(join, [*whole, analyse(group)])]
+            merged = [reduce(join, merged + halves)]
         if not whole:
             return replace(
                 before, summary=f"no speaker has {self.seconds:g} s, so there is no space"
@@ -125,17 +123,13 @@ def build_space(
     progress: Progress = no_progress,
 ) -> SpeakerSpace:
     """The space of these recordings' speakers. Features are cached beside `out` meanwhile."""
-    utterances, unknown = pronounce_corpus(recordings, lexicon, guess=True)
-    warn_of_skipped(unknown, {})
-    if not utterances:
-        raise TrainingError("no recording has a transcript that the lexicon can pronounce")
+    utterances, _ = pronounce_corpus(recordings, lexicon, guess=True)
     Path(out).parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(suffix=".work", dir=Path(out).absolute().parent) as folder:
         workshop = Workshop(utterances, (), Path(folder), workers, progress)
         as_recorded = Cut(copies=1, copies_at_pauses=0, plain=1, abrupt=0, repeats=10**9)
-        pieces = as_recorded.step(
-            0, Checkpoint(replace(model.by_stream[0], speaker_space=None)), workshop
-        )
+        start = Checkpoint(replace(model.by_stream[0], speaker_space=None))
+        pieces = as_recorded.step(0, start, workshop)
         warn_of_skipped(pieces.skipped, {})
         space = settings.step(0, pieces, workshop).model.speaker_space
     if space is None:

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from recognizer.lexicon.letter_alignment import AlignedEntry, Entry, align_letters
+from letter_to_sound.alignment import AlignedEntry, Entry, align_letters
 from recognizer.lexicon.letter_to_sound import (
     CONTEXT_SIZE,
     Contexts,

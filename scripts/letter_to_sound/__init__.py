@@ -1,0 +1,1 @@
+"""Making the bundled letter-to-sound model, which the package only runs."""
