@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
+from recognizer.adapters.eigenvoice import with_room
 
 from recognizer.plugin import (
     SILENCE,
@@ -46,6 +47,7 @@ class Bilinear(AdapterWithPrior):
     enough_frames: float = 0.0  # with fewer, the prior grows in proportion
     origin: Literal["average", "model"] = "average"
     space: str = field(default="bundled", metadata={"path": True})
+    room: bool = False  # also shift the silence model
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -87,7 +89,8 @@ class Bilinear(AdapterWithPrior):
 
         shifts = start + units * (style @ content).T  # equation 15
         shifts[SILENCE] = 0
-        return SpeakerPoint(weights, shifts.astype(np.float16))
+        point = SpeakerPoint(weights, shifts.astype(np.float16))
+        return with_room(point, model, enrollment) if self.room else point
 
 
 def observation_matrix(space: SpeakerSpace, means: np.ndarray | None = None) -> np.ndarray:

@@ -9,7 +9,7 @@ import logging
 from dataclasses import dataclass, field
 from functools import reduce
 
-from recognizer.adapters.eigenvoice import Origin, locate
+from recognizer.adapters.eigenvoice import Origin, locate, with_room
 
 from recognizer.plugin import (
     AcousticModel,
@@ -34,6 +34,7 @@ class MergedEigenvoice(AdapterWithPrior):
     # Files, or "bundled". With none, the model's own merge of two halves of its speakers.
     spaces: tuple[str, ...] = field(default=(), metadata={"path": True})
     voices_of_each: int | None = None  # the paper's p and q; by default, all
+    room: bool = False  # also shift the silence model
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -49,7 +50,8 @@ class MergedEigenvoice(AdapterWithPrior):
 
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
         space = self._merged(model).leading(self.voices, model.dimensions)
-        return locate(space, model, enrollment, self.prior * self.prior_factor(model), self.origin)
+        point = locate(space, model, enrollment, self.prior * self.prior_factor(model), self.origin)
+        return with_room(point, model, enrollment) if self.room else point
 
     def _merged(self, model: AcousticModel) -> SpeakerSpace:
         if not self.spaces:

@@ -8,7 +8,7 @@ import re
 import zlib
 from collections.abc import Callable
 
-from letter_to_sound.training import train_letter_to_sound
+from letter_to_sound.training import save, train_letter_to_sound
 
 from recognizer.lexicon import cmudict
 from recognizer.lexicon.letter_to_sound import MODEL_FILE, LetterToSound
@@ -56,7 +56,7 @@ def main() -> None:
     if not arguments.report_only:
         entries = [(word, way) for word in words if not is_held_out(word) for way in words[word]]
         print(f"training on {len(entries):,} pronunciations", flush=True)
-        train_letter_to_sound(entries).save(MODEL_FILE)
+        save(train_letter_to_sound(entries), MODEL_FILE)
 
     model = LetterToSound.load(MODEL_FILE)
     guesses = {word: model.pronounce(word) for word in words if is_held_out(word)}

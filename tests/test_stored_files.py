@@ -103,7 +103,7 @@ def test_a_speaker_of_the_released_model_scores_as_it_did_with_the_small_one(nam
 def test_it_is_re_enrolled_for_the_default_model_only_once(own_cache, caplog, monkeypatch):
     first = load_speaker(OLDER)
     assert first.model_fingerprint == load_model().fingerprint
-    monkeypatch.setattr("recognizer.enrolling.re_enrolling.enroll_again", None)
+    monkeypatch.setattr("recognizer.enrolling.loading.enroll_takes", None)
     assert load_speaker(OLDER).to_bytes() == first.to_bytes()
     assert caplog.text.count("re-enrolled") == 1
     (cached,) = own_cache.iterdir()

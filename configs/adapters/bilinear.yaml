@@ -5,3 +5,4 @@ prior: 2
 network_factor: 0.4
 enough_frames: 1800
 origin: model
+room: true

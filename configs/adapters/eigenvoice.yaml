@@ -3,3 +3,4 @@ voices: 40
 prior: 4
 network_factor: 3
 origin: model
+room: true

@@ -3,3 +3,4 @@ voices: 40
 prior: 6
 network_factor: 2
 origin: model
+room: true

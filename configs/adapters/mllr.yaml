@@ -6,3 +6,4 @@ network_factor: 0.2
 enough_frames: 800
 classes: 4
 class_frames: 1500
+room: true

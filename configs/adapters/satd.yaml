@@ -4,3 +4,4 @@ bias: none
 prior: 100
 bias_prior: 100
 enough_frames: 1500
+room: true

@@ -33,29 +33,15 @@ def add_options(parser: ArgumentParser) -> None:
         "or with --prompts one recording",
     )
     parser.add_argument("--out", metavar="FILE", help="the speaker file to write")
-    parser.add_argument(
-        "--add",
-        nargs="?",
-        const=True,
-        metavar="FILE",
-        help="keep the recordings that FILE holds (default: the --out file)",
-    )
+    text = "keep the recordings that FILE holds (default: the --out file)"
+    parser.add_argument("--add", nargs="?", const=True, metavar="FILE", help=text)
     parser.add_argument("--config", metavar="NAME|FILE", help="the adapter (default auto)")
     shared.add_settings(parser)
     parser.add_argument("--prompts", metavar="FILE", help="the words that were read, with pauses")
-    parser.add_argument(
-        "--learn",
-        action="append",
-        default=[],
-        metavar="WORD",
-        help="take this word's pronunciation from its recordings",
-    )
-    parser.add_argument(
-        "--unlabelled",
-        nargs="*",
-        metavar="AUDIO",
-        help="in place of RECORDINGS: files, folders or manifests that the recogniser labels",
-    )
+    text = "take this word's pronunciation from its recordings"
+    parser.add_argument("--learn", action="append", default=[], metavar="WORD", help=text)
+    text = "in place of RECORDINGS: files, folders or manifests that the recogniser labels"
+    parser.add_argument("--unlabelled", nargs="*", metavar="AUDIO", help=text)
     shared.add_words_or_sentences(parser, "the words that --unlabelled may hold")
     parser.add_argument("--only", metavar="SPEAKER", help="use one speaker's rows of a manifest")
     shared.add_model(parser)
@@ -100,11 +86,8 @@ def _enroll_labelled(options: Namespace, given: dict[str, Any]) -> tuple[Speaker
 def _read_labelled(options: Namespace) -> tuple[list[Take], int]:
     recordings = recordings_of(options.recordings, options.only)
     if len(speakers := {recording.speaker for recording in recordings}) > 1:
-        logger.warning(
-            "%s: enrolling its %d speakers as one voice; --only NAME picks one",
-            options.recordings,
-            len(speakers),
-        )
+        message = "%s: enrolling its %d speakers as one voice; --only NAME picks one"
+        logger.warning(message, options.recordings, len(speakers))
     takes = []
     for recording in recordings:
         try:
@@ -128,10 +111,9 @@ def _read_prompted(options: Namespace, model: AcousticModel) -> tuple[list[Take]
 def _report(speaker: Speaker, out: Path) -> None:
     band = ", narrowband" if speaker.narrowband else ""
     left_out = f"; {len(speaker.left_out)} left out" if speaker.left_out else ""
-    guessed = f"; {speaker.guessed} of them unlabelled" if speaker.guessed else ""
-    print(
-        f"used {len(speaker.words)} recordings ({speaker.seconds:.1f} s{band}){guessed}{left_out}"
-    )
+    unlabelled = f"; {speaker.guessed} of them unlabelled" if speaker.guessed else ""
+    seconds = f"{speaker.seconds:.1f} s{band}"
+    print(f"used {len(speaker.words)} recordings ({seconds}){unlabelled}{left_out}")
     for word, pronunciations in speaker.learnt.items():
         print(f"learnt {word!r} as {' or '.join(' '.join(each) for each in pronunciations)}")
     print(

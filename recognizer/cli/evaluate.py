@@ -24,12 +24,8 @@ def run(options: Namespace) -> int:
     confusions = score.confusions.most_common(10)
     if options.json:
         fields = ("clips", "correct", "accuracy", "rejected", "unreadable", "speakers")
-        summary = {name: getattr(score, name) for name in fields} | {
-            "confusions": [
-                {"said": said, "heard": heard, "count": count}
-                for (said, heard), count in confusions
-            ],
-        }
+        listed = [{"said": said, "heard": heard, "count": n} for (said, heard), n in confusions]
+        summary = {name: getattr(score, name) for name in fields} | {"confusions": listed}
         print(json.dumps(summary, ensure_ascii=False))
     else:
         print(score)

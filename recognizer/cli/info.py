@@ -9,13 +9,7 @@ from recognizer.adaptation.registry import adapter_names
 from recognizer.data import FOLDER
 from recognizer.files.archive import archive_kind, open_archive
 from recognizer.files.bundled import bundled_configs
-from recognizer.hmm.model_file import (
-    BUNDLED_MODELS,
-    MODEL_VERSION,
-    SPACE_VERSION,
-    model_path,
-    unpack_model,
-)
+from recognizer.hmm import model_file
 from recognizer.speakers.speaker import SPEAKER_VERSION
 from recognizer.speakers.speaker_file import read_speaker
 
@@ -28,12 +22,12 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     path = options.file or options.named
-    file = str(model_path(path))
+    file = str(model_file.model_path(path))
     facts = {"speaker": _speaker, "speaker space": _space}.get(archive_kind(file), _model)(file)
     if path is None:
         facts = {"isoword": __version__, **facts, "adapters": adapter_names()}
         facts |= {"configs": bundled_configs("adapters"), "recipes": bundled_configs("training")}
-        facts |= {"models": list(BUNDLED_MODELS), "demo": str(FOLDER / "demo")}
+        facts |= {"models": list(model_file.BUNDLED_MODELS), "demo": str(FOLDER / "demo")}
     if options.json:
         print(json.dumps(facts, ensure_ascii=False))
         return 0
@@ -45,8 +39,8 @@ def run(options: Namespace) -> int:
 
 
 def _model(path: str) -> dict[str, Any]:
-    archive = open_archive(path, "model", MODEL_VERSION)
-    model = unpack_model(archive)
+    archive = open_archive(path, "model", model_file.MODEL_VERSION)
+    model = model_file.unpack_model(archive)
     space, kinds = model.speaker_space, [stream.kind for stream in model.feature_streams]
     return {
         "kind": "model",
@@ -91,7 +85,7 @@ def _speaker(path: str) -> dict[str, Any]:
 
 
 def _space(path: str) -> dict[str, Any]:
-    archive = open_archive(path, "speaker space", SPACE_VERSION)
+    archive = open_archive(path, "speaker space", model_file.SPACE_VERSION)
     with archive.interpreting():
         return {
             "kind": "speaker space",

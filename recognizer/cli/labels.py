@@ -23,12 +23,8 @@ _REJECTED = "<none>"  # as corpora mark what is no word, so that reading the lab
 
 
 def add_label_options(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--labels",
-        type=str.lower,
-        choices=LABEL_SUFFIXES,
-        help="give each word's times as a label file for Audacity or Praat",
-    )
+    text = "give each word's times as a label file for Audacity or Praat"
+    parser.add_argument("--labels", type=str.lower, choices=LABEL_SUFFIXES, help=text)
     parser.add_argument("--out", metavar="DIR", help="write a label file for each recording here")
 
 

@@ -29,12 +29,8 @@ _PIPE_RATE = 16000
 
 
 def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "source",
-        nargs="?",
-        choices=["-"],
-        help="read 16-bit little-endian samples from standard input, as is done if it is a pipe",
-    )
+    text = "read 16-bit little-endian samples from standard input, as is done if it is a pipe"
+    parser.add_argument("source", nargs="?", choices=["-"], help=text)
     add_recognition(parser)
     add_spot(parser)
     parser.add_argument(

@@ -17,22 +17,14 @@ def add_recognition(parser: ArgumentParser) -> None:
     add_words(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     parser.add_argument("--top", type=positive, metavar="N", help="show the N likeliest words")
-    parser.add_argument(
-        "--threshold",
-        type=probability,
-        metavar="T",
-        help="answer <none> under this confidence; 0 never rejects",
-    )
+    text = "answer <none> under this confidence; 0 never rejects"
+    parser.add_argument("--threshold", type=probability, metavar="T", help=text)
 
 
 def add_words(parser: ArgumentParser, *, required: bool = True) -> None:
     add_words_or_sentences(parser, "one word or phrase a line", required=required)
-    parser.add_argument(
-        "--speaker",
-        action=_OneOrSeveral,
-        metavar="FILE",
-        help="a speaker file from enroll; give one for each member of a household",
-    )
+    text = "a speaker file from enroll; give one for each member of a household"
+    parser.add_argument("--speaker", action=_OneOrSeveral, metavar="FILE", help=text)
     add_model(parser)
 
 

@@ -12,7 +12,7 @@ from recognizer.web.service import Service
 logger = logging.getLogger(__name__)
 
 # The page shows what these warn of: guesses, homophones and recordings left out.
-_SHOWN_ON_THE_PAGE = ("recognizer.recognition.recognizer", "recognizer.enrolling.adapting")
+_SHOWN_ON_THE_PAGE = ("recognizer.lexicon.wordlist", "recognizer.enrolling.adapting")
 
 
 def add_options(parser: ArgumentParser) -> None:

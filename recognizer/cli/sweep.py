@@ -24,13 +24,8 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--test", metavar="MANIFEST", help="other clips of the same speakers")
     shared.add_words_or_sentences(parser, "one word or phrase a line")
     parser.add_argument("--sizes", metavar="N,N,...", help="words to enroll (default 1,2,5,10,20)")
-    parser.add_argument(
-        "--config",
-        action="append",
-        dest="configs",
-        metavar="NAME|FILE",
-        help="an adapter to measure; give one for each (default auto)",
-    )
+    text = "an adapter to measure; give one for each (default auto)"
+    parser.add_argument("--config", action="append", dest="configs", metavar="NAME|FILE", help=text)
     shared.add_settings(parser)
     parser.add_argument(
         "--grid",
@@ -47,12 +42,8 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--threshold", type=probability, metavar="T", help="default 0: never reject"
     )
-    parser.add_argument(
-        "--unlabelled",
-        action="store_true",
-        default=None,
-        help="also measure each config with the enrollment's labels hidden",
-    )
+    text = "also measure each config with the enrollment's labels hidden"
+    parser.add_argument("--unlabelled", action="store_true", default=None, help=text)
     parser.add_argument("--data", metavar="DIR", help="where the experiment's files lie")
     shared.add_workers(parser)
     shared.add_model(parser)

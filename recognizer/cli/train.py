@@ -11,11 +11,8 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="FILE", help="the model to write")
     parser.add_argument("--config", default="default", metavar="NAME|FILE", help="the recipe")
     parser.add_argument("--lexicon", metavar="FILE", help="words and their phones")
-    parser.add_argument(
-        "--work",
-        metavar="DIR",
-        help="keep features and checkpoints here (default: FILE.work, removed at the end)",
-    )
+    text = "keep features and checkpoints here (default: FILE.work, removed at the end)"
+    parser.add_argument("--work", metavar="DIR", help=text)
     parser.add_argument(
         "--sounds", metavar="DIR", help="recordings of noise, for the network and the calibration"
     )

@@ -15,12 +15,8 @@ def add_options(parser: ArgumentParser) -> None:
     )
     add_workers(build)
     merge = add_command(actions, "merge", "merge speaker spaces")
-    merge.add_argument(
-        "spaces",
-        nargs="+",
-        metavar="FILE",
-        help="'bundled' is the model's own space, with which a single FILE is merged",
-    )
+    text = "'bundled' is the model's own space, with which a single FILE is merged"
+    merge.add_argument("spaces", nargs="+", metavar="FILE", help=text)
     for action in (build, merge):
         action.add_argument("--out", required=True, metavar="FILE", help="the space to write")
         action.add_argument("--voices", type=positive, default=40, metavar="N", help="at most (40)")

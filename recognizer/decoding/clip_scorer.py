@@ -6,7 +6,7 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.hmm.rough_scores import RoughScores
 from recognizer.hmm.scores import Scores
-from recognizer.hmm.streams import FeatureStream
+from recognizer.hmm.streams import ALL_FRAMES, FeatureStream
 
 _SHORT_CLIP_FRAMES = 24  # a tightly trimmed clip is stretched to this, so that its word fits
 
@@ -20,10 +20,10 @@ class ClipScorer:
         first, least_frames = model.first_stream, max(least_frames, _SHORT_CLIP_FRAMES)
         self.model, self.clip = model, clip.stretched(first, least_frames)
         features = self.clip.features(first)
-        self.frames = whole = slice(0, len(features))
-        if trim and (kept := first.front_end.trim_silence(features)) != whole:
-            self.frames = kept if kept.stop - kept.start >= least_frames else whole
-        self.padding = self.frames.start, len(features) - self.frames.stop
+        self.frames, self.padding = ALL_FRAMES, (0, 0)
+        kept = first.front_end.trim_silence(features) if trim else ALL_FRAMES
+        if least_frames <= len(features[kept]) < len(features):
+            self.frames, self.padding = kept, (kept.start, len(features) - kept.stop)
         self.weights = {first: 1.0}  # of the streams that have been asked
         self._observations: dict[FeatureStream, np.ndarray] = {}
         self._rough: dict[FeatureStream, RoughScores] = {}

@@ -71,21 +71,11 @@ class PathFit:
         scores is (candidates,).
         """
         second, best = np.partition(scores, -2)[-2:] if len(scores) > 1 else (-np.inf, 0)
-        return np.array(
-            [
-                1.0,
-                math.asinh(self.shortfall),
-                math.asinh(self.worst_shortfall),
-                math.asinh(self.over_silence),
-                self.rushed,
-                math.log(self.frames),
-                math.log(len(scores)),
-                math.asinh(min((best - second) / self.frames, 5)),
-                math.log(self.phones),
-                math.asinh(self.phone_shortfall),
-                math.asinh(self.wrong_phone),
-            ]
-        )
+        by_frame = map(math.asinh, (self.shortfall, self.worst_shortfall, self.over_silence))
+        sizes = math.log(self.frames), math.log(len(scores))
+        lead = math.asinh(min((best - second) / self.frames, 5))
+        by_phone = math.log(self.phones), *map(math.asinh, (self.phone_shortfall, self.wrong_phone))
+        return np.array([1.0, *by_frame, self.rushed, *sizes, lead, *by_phone])
 
 
 def _shortlist(

@@ -62,10 +62,10 @@ def enroll_takes(
     """The first `trusted` takes are in a speaker file already, and are never dropped."""
     if not takes:
         raise EnrollmentError("there are no recordings to enroll")
-    guessed = tuple(take for take in takes if take.guessed)  # which were judged when they were made
-    labelled = [take for take in takes if not take.guessed]
-    screened = screen(model, labelled, sum(not take.guessed for take in takes[:trusted]))
-    enrollment = Enrollment((*screened.clips, *clips_of(guessed, model, model.lexicon)))
+    pseudo_labelled = [take for take in takes if take.pseudo_labelled]  # which need no screening
+    labelled = [take for take in takes if not take.pseudo_labelled]
+    screened = screen(model, labelled, sum(not take.pseudo_labelled for take in takes[:trusted]))
+    enrollment = Enrollment((*screened.clips, *clips_of(pseudo_labelled, model, model.lexicon)))
     if not enrollment.clips:
         cause = screened.left_out[0] if labelled else f"{model.name} lacks the phones of its word"
         more = f" (and {len(takes) - 1} more)" if len(takes) > 1 else ""
@@ -84,7 +84,7 @@ def enroll_takes(
         config.settings,
         model.fingerprint,
         model.is_bundled,
-        (*screened.kept, *guessed),
+        (*screened.kept, *pseudo_labelled),
         screened.learnt,
         screened.left_out,
     )
@@ -94,24 +94,17 @@ def clips_of(takes: Iterable[Take], model: AcousticModel, lexicon: Lexicon) -> l
     """Unscreened. A take whose phones the model lacks is passed over."""
     clips = []
     for take in takes:
-        own = Lexicon("none", {take.text: take.typed}, lexicon.phones) if take.guessed else lexicon
+        as_listed = Lexicon("none", {take.text: take.typed}, lexicon.phones)
         with suppress(WordError):
-            word = own.pronounce(take.text)
+            word = (as_listed if take.pseudo_labelled else lexicon).pronounce(take.text)
             clips.append(SpokenWord.of_audio(model, take.audio, word, take.name))
     return clips
-
-
-def enroll_again(speaker: Speaker, model: AcousticModel) -> Speaker:
-    """The same recordings and config, with another model."""
-    return enroll_takes(speaker.takes, len(speaker.takes), config_of(speaker), model)
 
 
 def config_of(speaker: Speaker) -> Config:
     stages = speaker.config.get("stages", ())
     outline = ", ".join(f"{stage.get('adapter')} {stage.get('prior')}" for stage in stages)
-    is_earlier = (
-        "weigh_streams" not in speaker.config and outline.replace(".0", "") in _EARLIER_AUTOS
-    )
-    if speaker.config_name == "auto" and is_earlier:
+    is_earlier = outline.replace(".0", "") in _EARLIER_AUTOS
+    if speaker.config_name == "auto" and is_earlier and "weigh_streams" not in speaker.config:
         return load_config("auto")
     return replace(load_config(speaker.config), name=speaker.config_name)

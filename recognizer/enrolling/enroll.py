@@ -53,14 +53,9 @@ def enroll(
     takes = [*trusted, *(_take(model, number, pair) for number, pair in enumerate(recordings, 1))]
     if missing := to_learn - {label(take.text) for take in takes}:
         raise EnrollmentError(f"there is no recording of {min(missing)!r} to learn it from")
-    takes = [
-        replace(
-            take,
-            typed=entries.get(fold(take.text)) or entries.get(label(take.text), take.typed),
-            learn=take.learn or label(take.text) in to_learn,
-        )
-        for take in takes
-    ]
+    for number, take in enumerate(takes):
+        typed = entries.get(fold(take.text)) or entries.get(label(take.text), take.typed)
+        takes[number] = replace(take, typed=typed, learn=take.learn or label(take.text) in to_learn)
     return enroll_takes(takes, len(trusted), chosen, model)
 
 

@@ -1,12 +1,28 @@
-"""Opening a speaker file for a model."""
+"""Opening a speaker file for a model. For another model than its own, it is enrolled again.
 
-from recognizer.enrolling.re_enrolling import renewed
+The file is never changed, so it still serves the model that it was made with. The new adaptation
+is cached without the recordings, and the cache can be deleted at any time.
+"""
+
+import hashlib
+import logging
+import os
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from recognizer import __version__
+from recognizer.enrolling.adapting import config_of, enroll_takes
+from recognizer.errors import IsowordError, StoredFileError
 from recognizer.files.archive import open_archive
 from recognizer.files.disk import PathLike
-from recognizer.hmm.model_file import ModelSource, load_model
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.model_file import ModelSource, bundled_model_with, load_model
 from recognizer.runtime.threads import one_thread
 from recognizer.speakers.speaker import SPEAKER_VERSION, Speaker
 from recognizer.speakers.speaker_file import read_speaker, require_fit
+
+logger = logging.getLogger(__name__)
 
 SpeakerSource = Speaker | PathLike | bytes
 
@@ -22,6 +38,53 @@ def load_speaker(source: SpeakerSource, *, model: ModelSource = None) -> Speaker
         speaker, name = read_speaker(archive), archive.name
         if speaker.model_fingerprint == model.fingerprint:
             require_fit(speaker, model, archive)
-    return (
-        speaker if speaker.model_fingerprint == model.fingerprint else renewed(speaker, model, name)
-    )
+    is_own = speaker.model_fingerprint == model.fingerprint
+    return speaker if is_own else _re_enrolled(speaker, model, name)
+
+
+def _re_enrolled(speaker: Speaker, model: AcousticModel, name: str) -> Speaker:
+    """The speaker, for a model that they were not enrolled with."""
+    if model.is_bundled and not speaker.model_is_bundled:
+        raise StoredFileError(f"{name}: was enrolled with a model of your own; give that model too")
+    path = _cache_folder() / f"{_digest(speaker, model)}.speaker"
+    with suppress(IsowordError):  # not there yet, or damaged
+        archive = open_archive(path, "speaker", SPEAKER_VERSION)
+        cached = read_speaker(archive)
+        require_fit(cached, model, archive)
+        return replace(cached, takes=speaker.takes)
+    try:
+        again = enroll_takes(speaker.takes, len(speaker.takes), config_of(speaker), model)
+    except IsowordError as problem:
+        # Its config may name a file that is gone, or a plugin that suits only the older model.
+        if model.is_bundled and (own := bundled_model_with(speaker.model_fingerprint)):
+            logger.warning(
+                "%s: stays with %s, as it cannot be re-enrolled: %s", name, own.name, problem
+            )
+            return speaker
+        raise StoredFileError(
+            f"{name}: was made with another model, and cannot be re-enrolled: {problem}"
+        ) from None
+    try:
+        replace(again, takes=()).save(path)
+        outcome = "once"
+    except StoredFileError as problem:
+        outcome = f"as it will be each time, since {problem}"
+    message = "%s: was made with another model; re-enrolled from its %d recordings, %s"
+    logger.warning(message, name, len(again.takes), outcome)
+    return replace(again, takes=speaker.takes)
+
+
+def _digest(speaker: Speaker, model: AcousticModel) -> str:
+    """Of all that enrolling again depends on."""
+    digest = hashlib.sha256(repr((__version__, model.fingerprint, speaker.config_name)).encode())
+    digest.update(repr(speaker.config).encode())
+    for take in speaker.takes:
+        digest.update(repr({**vars(take), "audio": take.audio.rate, "name": ""}).encode())
+        digest.update(take.audio.samples.tobytes())
+    return digest.hexdigest()[:32]
+
+
+def _cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("ISOWORD_CACHE") or user_cache_path("isoword", appauthor=False))

@@ -87,17 +87,12 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
         tests[each.speaker].append(each)
     for message in left_out:
         logger.error("left out %s", message)
-    subjects = tuple(
-        Subject(
-            name,
-            tuple(enrollments[name]),
-            tuple(clips[each.source] for each in own),
-            tuple(each.text for each in own),
-            tuple(numbers[each.text] for each in own),
-        )
-        for name, own in tests.items()
-    )
-    return Bench(model_file, choices, subjects, tuple(left_out))
+    subjects = []
+    for name, own in tests.items():
+        heard, texts = tuple(clips[each.source] for each in own), tuple(each.text for each in own)
+        answers = tuple(numbers[text] for text in texts)
+        subjects.append(Subject(name, tuple(enrollments[name]), heard, texts, answers))
+    return Bench(model_file, choices, tuple(subjects), tuple(left_out))
 
 
 def _refuse_overlap(

@@ -80,17 +80,11 @@ def sweep(
     lists names, files, mappings or adapters, or maps a curve's name to each. With `out`, the
     report is written there, and a later call runs only what is new.
     """
-    given = {"enroll": enroll, "test": test, "words": words, "model": model, "lexicon": lexicon}
-    overrides: dict[str, Any] = given | {
-        "sentences": sentences,
-        "configs": _entries(configs),
-        "sizes": None if sizes is None else list(sizes),
-        "repeats": repeats,
-        "seed": seed,
-        "threshold": threshold,
-        "unlabelled": unlabelled,
-    }
-    overrides = {key: value for key, value in overrides.items() if value is not None}
+    given: dict[str, Any] = {"enroll": enroll, "test": test, "words": words, "sentences": sentences}
+    given |= {"model": model, "lexicon": lexicon, "repeats": repeats, "seed": seed}
+    given |= {"threshold": threshold, "unlabelled": unlabelled, "configs": _entries(configs)}
+    given["sizes"] = None if sizes is None else list(sizes)
+    overrides = {key: value for key, value in given.items() if value is not None}
     planned = load_experiment(experiment, overrides, grid=grid, data=data)
     place = TemporaryDirectory(prefix="isoword-") if out is None else nullcontext(str(out))
     with place as folder, open_workers(jobs, scheduler) as workers:

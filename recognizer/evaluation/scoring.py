@@ -85,14 +85,8 @@ def evaluate(
     The other arguments are `Recognizer`'s, but by default nothing is rejected, as in the papers.
     """
     chosen = recordings_of(recordings, only)
-    recognizer = Recognizer(
-        words,
-        sentences=sentences,
-        speaker=speaker,
-        model=model,
-        lexicon=lexicon,
-        threshold=threshold,
-    )
+    given: dict[str, Any] = {"speaker": speaker, "model": model, "lexicon": lexicon}
+    recognizer = Recognizer(words, sentences=sentences, threshold=threshold, **given)
     score = score_recordings(recognizer, chosen)
     if not score.clips:
         raise AudioError(f"{recordings}: none of its recordings can be read")
@@ -112,14 +106,7 @@ def score_recordings(recognizer: Recognizer, recordings: Sequence[Recording]) ->
             logger.error("%s", problem)
             continue
         said, heard = meaning(recording.text), result.word
-        records.append(
-            {
-                "path": str(recording.source),
-                "speaker": recording.speaker,
-                "said": recording.text,
-                "heard": heard,
-                "confidence": result.confidence,
-                "correct": said is None if heard is None else said == meaning(heard),
-            }
-        )
+        correct = said is None if heard is None else said == meaning(heard)
+        row = {"path": str(recording.source), "speaker": recording.speaker, "said": recording.text}
+        records.append({**row, "heard": heard, "confidence": result.confidence, "correct": correct})
     return Score(records, len(recordings) - len(records))

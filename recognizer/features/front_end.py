@@ -9,7 +9,7 @@ leaving the second part out. Any `detail` cepstra follow; only a learnt correcti
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -85,20 +85,9 @@ def design_mel_bank(settings: FrontEndSettings) -> np.ndarray:
     """Mel filters (filters, bins), with the pre-emphasis filter's power response folded in."""
     import librosa  # slow to import, so the model stores the result
 
-    bank = np.vstack(
-        [
-            librosa.filters.mel(
-                sr=settings.rate,
-                n_fft=settings.fft_size,
-                n_mels=filters,
-                fmin=low,
-                fmax=high,
-                htk=True,
-                norm=None,
-            )
-            for (low, high), filters in settings.bands
-        ]
-    )
+    rate, size = settings.rate, settings.fft_size
+    mel = partial(librosa.filters.mel, sr=rate, n_fft=size, htk=True, norm=None)
+    bank = np.vstack([mel(n_mels=n, fmin=low, fmax=high) for (low, high), n in settings.bands])
     angles = np.linspace(0, np.pi, bank.shape[1])
     emphasis = np.abs(1 - settings.preemphasis * np.exp(-1j * angles)) ** 2
     return (bank * emphasis).astype(np.float32)

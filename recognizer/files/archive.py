@@ -23,15 +23,6 @@ from recognizer import limits
 from recognizer.errors import StoredFileError
 from recognizer.files.disk import PathLike, read_bytes, write_atomically
 
-__all__ = [
-    "Archive",
-    "archive_bytes",
-    "archive_kind",
-    "open_archive",
-    "save_archive",
-    "write_atomically",
-]
-
 FORMAT = "isoword"
 HEADER_MEMBER = "header.json"
 _ZIP_SIGNATURE = b"PK\x03\x04"

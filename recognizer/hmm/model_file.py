@@ -96,16 +96,9 @@ def unpack_model(archive: Archive) -> AcousticModel:
     header, arrays = archive.header, archive.arrays
     with archive.interpreting():
         phones = tuple(map(str, header["phones"]))
-        entries = {
-            word: tuple(map(tuple, pronunciations))
-            for word, pronunciations in header["lexicon"]["entries"].items()
-        }
-        topology = Topology(
-            Lexicon(header["lexicon"]["base"], entries, frozenset(phones[1:])),
-            phones,
-            TyingTree(*(arrays[name] for name in _TREE)),
-            arrays["self_loops"].astype(np.float64),
-        )
+        base, entries = header["lexicon"]["base"], header["lexicon"]["entries"]
+        lexicon, tree = Lexicon(base, entries, frozenset(phones[1:])), (arrays[n] for n in _TREE)
+        topology = Topology(lexicon, phones, TyingTree(*tree), arrays["self_loops"].astype(float))
         streams = [unpack_stream(header, arrays, "")] + [
             _linked(own) if "stored_in" in own else unpack_stream(own, arrays, f"stream.{number}.")
             for number, own in enumerate(header.get("more_streams", ()), 1)

@@ -35,15 +35,15 @@ class ObservedClip:
         return self.analysis(stream.front_end)[0]
 
     def extracted(self, stream: FeatureStream, frames: slice = ALL_FRAMES) -> np.ndarray:
-        if (whole := self._extracted.get(self._key(stream, ALL_FRAMES))) is not None:
-            return whole[frames]
-        if (key := self._key(stream, frames)) not in self._extracted:
-            self._extracted[key] = stream.extract(*self.analysis(stream.front_end), frames)
-        return self._extracted[key]
+        if (key := (stream.front_end, stream.extractor)) not in self._extracted:
+            if stream.extracts_parts and frames != ALL_FRAMES:
+                return stream.extract(*self.analysis(stream.front_end), frames)
+            self._extracted[key] = stream.extract(*self.analysis(stream.front_end))
+        return self._extracted[key][frames]
 
     def restore(self, stream: FeatureStream, extracted: np.ndarray) -> None:
         """Take what `extracted` gave in another process."""
-        self._extracted[self._key(stream, ALL_FRAMES)] = extracted
+        self._extracted[stream.front_end, stream.extractor] = extracted
 
     def observations(self, stream: FeatureStream, frames: slice = ALL_FRAMES) -> np.ndarray:
         """(frames, n), in the band that was heard."""
@@ -57,6 +57,3 @@ class ObservedClip:
             self._stretched[frames] = ObservedClip(self.audio, self._analyses)
             self._stretched[frames]._least_frames = frames
         return self._stretched[frames]
-
-    def _key(self, stream: FeatureStream, frames: slice) -> Hashable:
-        return stream.front_end, stream.extractor, frames.start, frames.stop

@@ -99,14 +99,10 @@ def merge(first: SpeakerSpace, second: SpeakerSpace, voices: int | None = None) 
 
     # Equations 15 and 16, in that basis. As printed they drop each group's own mean; the scatter
     # of the two means about the pooled one is the last row here.
-    scatter = np.vstack(
-        [
-            np.sqrt(first.speakers) * spreads[:, None] * np.eye(len(kept), len(basis)),
-            np.sqrt(second.speakers) * second.spreads[:, None] * (added @ basis.T),
-            np.sqrt(first.speakers * second.speakers / speakers) * (between @ basis.T),
-        ]
-    )
-    lengths, rotation = principal_axes(scatter, voices)
+    of_first = np.sqrt(first.speakers) * spreads[:, None] * np.eye(len(kept), len(basis))
+    of_second = np.sqrt(second.speakers) * second.spreads[:, None] * (added @ basis.T)
+    of_means = np.sqrt(first.speakers * second.speakers / speakers) * (between @ basis.T)
+    lengths, rotation = principal_axes(np.vstack([of_first, of_second, of_means]), voices)
     axes = (rotation @ basis).astype(first.voices.dtype)  # equation 7
     mean = (first.speakers * first.mean + second.speakers * second.mean) / speakers
     spreads = lengths / np.sqrt(speakers)

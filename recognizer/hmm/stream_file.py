@@ -70,12 +70,8 @@ def unpack_stream(header: Mapping[str, Any], arrays: Arrays, prefix: str) -> Fea
         "weight": float(header.get("weight", 1)),
         "calibration": {key: list(map(float, row)) for key, row in header["calibration"].items()},
         "fingerprint": str(header["fingerprint"]),
-        **{
-            name: unpack_space(arrays, f"{prefix}{name}.")
-            for name in _SPACES
-            if has(f"{name}.mean")
-        },
     }
+    common |= {n: unpack_space(arrays, f"{prefix}{n}.") for n in _SPACES if has(f"{n}.mean")}
     cepstra = stored_front_end(header["front_end"]), named("mel_bank")
     if has("network"):
         return NetworkStream(

@@ -32,6 +32,7 @@ ALL_FRAMES = slice(None)
 class FeatureStream(ABC):
     kind: ClassVar[str]  # its name in configs
     knows_noises: ClassVar[bool] = False  # whether its silence model has learnt everyday sounds
+    extracts_parts: ClassVar[bool] = False  # whether fewer frames cost `extract` less
 
     front_end: FrontEnd
     decorrelation: np.ndarray  # (dimensions, dimensions); no narrowband row reads the upper band
@@ -160,7 +161,7 @@ class FeatureStream(ABC):
 class CepstralStream(FeatureStream):
     """Gaussian mixtures on cepstra, which a learnt correction may move first."""
 
-    kind = "cepstra"
+    kind, extracts_parts = "cepstra", True
     correction: Correction | None = None
 
     def extract(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.data import FOLDER
-from recognizer.files.archive import open_archive, save_archive
+from recognizer.files.archive import open_archive
 from recognizer.files.disk import PathLike
 from recognizer.lexicon.phones import Pronunciation
 
@@ -95,14 +95,6 @@ class LetterToSound:
         scores = hidden @ self.weights[-1] + self.biases[-1]
         scores -= scores.max(axis=1, keepdims=True)
         return scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
-
-    def save(self, path: PathLike) -> None:
-        arrays = {"embedding": self.embedding}
-        for layer, (weight, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
-            arrays |= {f"weight{layer}": weight, f"bias{layer}": bias}
-        header = {"sounds": [" ".join(sound) for sound in self.sounds], "layers": len(self.weights)}
-        halved = {name: array.astype(np.float16) for name, array in arrays.items()}
-        save_archive(path, KIND, VERSION, header, halved)
 
     @classmethod
     def load(cls, path: PathLike) -> "LetterToSound":

@@ -12,17 +12,9 @@ WORD_BREAK = "|"  # stands between the words of a phrase
 ENGLISH_VOWELS = frozenset(
     {"AA", "AE", "AH", "AO", "AW", "AY", "EH", "ER", "EY", "IH", "IY", "OW", "OY", "UH", "UW"}
 )
-ENGLISH_PHONES = ENGLISH_VOWELS | {
-    *"BDFGKLMNPRSTVWYZ",
-    "CH",
-    "DH",
-    "HH",
-    "JH",
-    "NG",
-    "SH",
-    "TH",
-    "ZH",
-}
+ENGLISH_PHONES = ENGLISH_VOWELS.union(
+    "BDFGKLMNPRSTVWYZ", ["CH", "DH", "HH", "JH", "NG", "SH", "TH", "ZH"]
+)
 
 
 def split_mark(phone: str) -> tuple[str, int]:

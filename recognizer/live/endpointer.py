@@ -162,7 +162,7 @@ class Endpointer:
 
     def _foreground(self, segments: list[PathSegment]) -> list[PathSegment]:
         """Without the background."""
-        self._peaks = {each: self._peaks.get(each) or self._level(each) for each in segments}
+        self._peaks = {s: self._peaks.get(s) or _peak(self._levels(s)) for s in segments}
         least = self._least_level(max(self._peaks.values(), default=0))
         return [segment for segment, level in self._peaks.items() if level > least]
 
@@ -190,18 +190,15 @@ class Endpointer:
             for part, before, after in zip(parts, befores, afters, strict=False)
         ]
         self._done = parts[-1].end
-        speech = tuple(
-            Speech(
-                part.start * self._frame_seconds,
-                part.end * self._frame_seconds,
-                self._level(part),
-                self._audible(part),
-                part.route,
-                self._buffer.cut(*bound),
-            )
-            for part, bound in zip(parts, bounds, strict=True)
-        )
+        speech = tuple(map(self._speech, parts, bounds))
         return Utterance(speech, self._whole(speech), self._buffer.cut(bounds[0][0], bounds[-1][1]))
+
+    def _speech(self, part: PathSegment, padded: tuple[int, int]) -> Speech:
+        levels, seconds = self._levels(part), self._frame_seconds
+        heard = np.flatnonzero(levels > _peak(levels) - self._settings.audible)
+        audible = float(heard[-1] + 1 - heard[0]) * seconds if len(heard) else 0.0
+        times, clip = (part.start * seconds, part.end * seconds), self._buffer.cut(*padded)
+        return Speech(*times, _peak(levels), audible, part.route, clip)
 
     def _whole(self, parts: tuple[Speech, ...]) -> tuple[Speech, ...]:
         (*earlier, last), settings = parts, self._settings
@@ -226,13 +223,8 @@ class Endpointer:
             joined.append(PathSegment(start, end, main.route if is_sentence else ()))
         return joined
 
-    def _level(self, segment: PathSegment) -> float:
-        return _peak(self._buffer.levels(segment.start + 1, segment.end + 1))
-
-    def _audible(self, segment: PathSegment) -> float:
-        levels = self._buffer.levels(segment.start + 1, segment.end + 1)
-        heard = np.flatnonzero(levels > _peak(levels) - self._settings.audible)
-        return float(heard[-1] + 1 - heard[0]) * self._frame_seconds if len(heard) else 0.0
+    def _levels(self, segment: PathSegment) -> np.ndarray:
+        return self._buffer.levels(segment.start + 1, segment.end + 1)
 
     def _frames(self, seconds: float) -> int:
         return max(round(seconds / self._frame_seconds), 1)

@@ -70,10 +70,8 @@ def compile_graph(
     silence = builder.run((AFTER_PHONE, AFTER_SENTENCE), [SILENCE] * _SHORTEST_SILENCE, QUIET)
     builder.link(AT_START, silence)
     builder.link(silence, AFTER_SILENCE, SILENCE_ENDED)
-    anywhere, spotting = (
-        (AFTER_SILENCE, AFTER_PHONE, AFTER_SENTENCE),
-        background is Background.RUNNING_TALK,
-    )
+    anywhere = AFTER_SILENCE, AFTER_PHONE, AFTER_SENTENCE
+    spotting = background is Background.RUNNING_TALK
     for states in topology.phone_states.reshape(-1, STATES_PER_PHONE).tolist():
         phone = builder.run(anywhere if spotting else anywhere[:2], states, FREE_PHONE)
         builder.link(phone, AFTER_PHONE, PHONE_ENDED)

@@ -151,11 +151,7 @@ class Viterbi:
             is_live[reached], reached = True, self._records[reached, PREVIOUS]
         self._keep_records(is_live[:-1])
         if len(self._records) < (size := 2 * (self._used + len(self.graph.kinds)) + _MANY):
-            self._records, kept = (
-                np.empty((size + self._used, 4), np.int64),
-                self._records[: self._used],
-            )
-            self._records[: self._used] = kept
+            self._records = np.resize(self._records, (size + self._used, 4))
 
     def _keep_records(self, kept: np.ndarray) -> None:
         numbers = np.append(np.where(kept, kept.cumsum() - 1, NO_RECORD), NO_RECORD)

@@ -31,7 +31,13 @@ class Take:
     name: str  # what messages call it
     typed: tuple[Pronunciation, ...] = ()  # from the user's lexicon, if it has the word
     learn: bool = False  # the user asked for its word to be learnt from its sound
-    guessed: bool = False  # it came with no label; `typed` is then how its word was listed
+    pseudo_labelled: bool = False  # by the recogniser; `typed` is then how its word was listed
+
+    @property
+    def header(self) -> dict[str, Any]:
+        """As a speaker file lists it."""
+        marks = {"learn": self.learn, "guessed": self.pseudo_labelled}
+        return {"text": self.text, "rate": self.audio.rate, "typed": self.typed, **marks}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +66,7 @@ class Speaker:
     @property
     def guessed(self) -> int:
         """How many of the recordings were labelled by the recogniser."""
-        return sum(take.guessed for take in self.takes)
+        return sum(take.pseudo_labelled for take in self.takes)
 
     @property
     def seconds(self) -> float:
@@ -76,7 +82,7 @@ class Speaker:
         return self.adaptation.apply(model)
 
     def lexicon(self, model: AcousticModel) -> Lexicon:
-        typed = {take.text: take.typed for take in self.takes if take.typed and not take.guessed}
+        typed = {t.text: t.typed for t in self.takes if t.typed and not t.pseudo_labelled}
         return model.lexicon.with_entries(typed).with_entries(self.learnt)
 
     def save(self, path: PathLike) -> None:
@@ -96,16 +102,7 @@ class Speaker:
             "config_name": self.config_name,
             "config": self.config,
             "model": {"fingerprint": self.model_fingerprint, "bundled": self.model_is_bundled},
-            "takes": [
-                {
-                    "text": take.text,
-                    "rate": take.audio.rate,
-                    "typed": take.typed,
-                    "learn": take.learn,
-                    "guessed": take.guessed,
-                }
-                for take in self.takes
-            ],
+            "takes": [take.header for take in self.takes],
             "learnt": self.learnt,
         }
         return archive_bytes("speaker", SPEAKER_VERSION, header, arrays, compress=True)
@@ -117,8 +114,8 @@ def stored_takes(archive: Archive) -> tuple[Take, ...]:
         name = f"{archive.name}, recording {number + 1}"
         audio = audio_from_array(archive.arrays[f"take.{number}"], entry["rate"], name=name)
         typed = stored_pronunciations(entry["typed"])
-        learn, guessed = bool(entry["learn"]), bool(entry.get("guessed"))
-        takes.append(Take(audio, str(entry["text"]), name, typed, learn, guessed))
+        learn, is_pseudo = bool(entry["learn"]), bool(entry.get("guessed"))
+        takes.append(Take(audio, str(entry["text"]), name, typed, learn, is_pseudo))
     return tuple(takes)
 
 

@@ -11,11 +11,7 @@ from recognizer.files.archive import Archive
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_checks import gives_finite_scores
-from recognizer.speakers.speaker import (
-    Speaker,
-    stored_pronunciations,
-    stored_takes,
-)
+from recognizer.speakers.speaker import Speaker, stored_pronunciations, stored_takes
 
 
 def read_speaker(archive: Archive) -> Speaker:

@@ -71,15 +71,12 @@ def load_recipe(config: PathLike = "default") -> Recipe:
         raise ConfigError(f"{config}: the first stage must be flat-start, unless `start` is set")
     if any(isinstance(a, AddStream) > isinstance(b, AddStream) for a, b in pairwise(stages)):
         raise ConfigError(f"{config}: add-stream must come last, since training takes one stream")
-    stages = tuple(
-        replace(stage, model=str(path.parent / stage.model))
-        if isinstance(stage, AddStream) and not bundled_name(stage.model)
-        else stage
-        for stage in stages
-    )
-    if recipe.start is not None and not bundled_name(recipe.start):
-        recipe = replace(recipe, start=str(path.parent / recipe.start))
-    return replace(recipe, stages=stages)
+
+    def located(model: str) -> str:
+        return model if bundled_name(model) else str(path.parent / model)
+
+    found = (replace(s, model=located(s.model)) if isinstance(s, AddStream) else s for s in stages)
+    return replace(recipe, start=recipe.start and located(recipe.start), stages=tuple(found))
 
 
 def stage_name(stage: Stage) -> str:

@@ -33,6 +33,9 @@ class Checkpoint:
     summary: str = ""  # what the step did, in one line
     aligned: tuple[Path, ...] = ()  # shards of whole recordings, from the `align` stage
 
+    def with_model(self, model: AcousticModel, summary: str) -> "Checkpoint":
+        return replace(self, model=model, summary=summary)
+
     def require_aligned(self, stage: str) -> tuple[Path, ...]:
         if not self.aligned:
             raise ConfigError(f"the {stage} stage needs an align stage before it")
@@ -66,15 +69,16 @@ class Workshop:
         groups = [shards[start : start + size] for start in range(0, len(shards), size)]
         return reduce(operator.add, self.map(function, groups))
 
+    def deal(self, utterances: Sequence[TrainingUtterance]) -> list[tuple[Path, list]]:
+        """Each shard's file, and its utterances."""
+        shards = deal_into_shards(utterances)
+        return [(self.folder / f"{number:05}.npz", shard) for number, shard in enumerate(shards)]
+
     def write_shards(
         self, before: Checkpoint, utterances: Sequence[TrainingUtterance], maker: PieceMaker
     ) -> Checkpoint:
         """Replace the checkpoint's shards by the pieces of these utterances."""
-        jobs = [
-            (self.folder / f"{number:05}.npz", shard)
-            for number, shard in enumerate(deal_into_shards(utterances))
-        ]
-        shards, total, skipped = [], 0, dict(before.skipped)
+        jobs, shards, total, skipped = self.deal(utterances), [], 0, dict(before.skipped)
         outputs = self.map(partial(_write_shard, maker), jobs)
         for (path, _), (frames, problems) in zip(jobs, outputs, strict=True):
             shards += [path] if frames else []

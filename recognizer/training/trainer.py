@@ -76,10 +76,8 @@ def train(
             corpus.warn_of_skipped(after.skipped, state.skipped)
             _save_checkpoint(path, after, number + 1)
             state = _load_checkpoint(path)[0]  # so a resumed run goes on from the very same numbers
-            seconds = time.monotonic() - started
-            logger.info(
-                "%s %d/%d: %s (%.0f s)", name, number + 1, stage.steps, after.summary, seconds
-            )
+            seconds, step = time.monotonic() - started, f"{name} {number + 1}/{stage.steps}"
+            logger.info("%s: %s (%.0f s)", step, after.summary, seconds)
     logger.info("%d of %d recordings were skipped", len(state.skipped), len(recordings))
     return state.model
 
@@ -89,10 +87,8 @@ def _hold_out(
 ) -> tuple[list[TrainingUtterance], list[TrainingUtterance]]:
     speakers = list(corpus.by_speaker(everyone))
     held = set(sorted(speakers, key=digest)[: int(share * len(speakers))])
-    return (
-        [utterance for utterance in everyone if utterance.speaker not in held],
-        [utterance for utterance in everyone if utterance.speaker in held],
-    )
+    held_out = [utterance for utterance in everyone if utterance.speaker in held]
+    return [utterance for utterance in everyone if utterance.speaker not in held], held_out
 
 
 def _make_folder(folder: Path) -> None:

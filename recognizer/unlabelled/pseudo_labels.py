@@ -57,10 +57,8 @@ def pseudo_labels(
         listener = vocabulary.with_model(teacher)
         for n in numbers:
             if found := listener.decode(clips[n]):
-                best[n], sureness[n] = (
-                    found.word,
-                    confidences(found, listener.operating_point).max(),
-                )
+                best[n] = found.word
+                sureness[n] = confidences(found, listener.operating_point).max()
 
     @cache
     def spoken(n: int, word: Word) -> SpokenWord | None:
@@ -101,9 +99,7 @@ class _Voice:
 
     def _gain(self, clip: SpokenWord) -> float:
         found = clip.alignment(self._unadapted)
-        return (
-            voice_gain(self.adapted, self._unadapted, clip.observed, found.path) if found else 0.0
-        )
+        return voice_gain(self.adapted, self._unadapted, clip.observed, found.path) if found else 0
 
 
 def _among_listed_words(segments: Sequence[Segment], sureness: np.ndarray) -> np.ndarray:

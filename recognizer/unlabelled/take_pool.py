@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from recognizer.adaptation.enrollment import SpokenWord
@@ -44,7 +45,8 @@ def end_to_end(clips: Iterable[Audio]) -> Iterator[Segment]:
 
 def _take_of(clip: SpokenWord) -> Take:
     assert clip.audio is not None
-    return Take(clip.audio, clip.word.text, clip.name, clip.word.pronunciations, guessed=True)
+    take = Take(clip.audio, clip.word.text, clip.name, clip.word.pronunciations)
+    return replace(take, pseudo_labelled=True)
 
 
 def _add(takes: list[Take], new: Take) -> None:
@@ -52,8 +54,8 @@ def _add(takes: list[Take], new: Take) -> None:
 
     Labelled and founding takes are never replaced.
     """
-    counts = Counter(take.text for take in takes if take.guessed)
-    spare = [take for take in takes[FOUNDING_CLIPS:] if take.guessed]
+    counts = Counter(take.text for take in takes if take.pseudo_labelled)
+    spare = [take for take in takes[FOUNDING_CLIPS:] if take.pseudo_labelled]
     if counts[new.text] >= _MOST_OF_ONE_WORD:
         spare = [take for take in spare if take.text == new.text]
     elif counts.total() < _MOST_TAKES:

@@ -64,15 +64,7 @@ class Service:
     def pronounce(self, words: str, speaker: bytes | None) -> dict[str, Any]:
         listed = self._parse(words, self._speaker(speaker))
         return {
-            "words": [
-                {
-                    "word": word.text,
-                    "pronunciations": [" ".join(phones) for phones in word.pronunciations],
-                    "guessed": word.guessed,
-                    "dropped": word.dropped,
-                }
-                for word in listed
-            ],
+            "words": list(map(_described, listed)),
             "homophones": homophones(listed),
             "confusable": confusable_pairs(self._model, listed),
         }
@@ -176,6 +168,11 @@ class Service:
             threshold=threshold,
             top=top,
         )
+
+
+def _described(word: Word) -> dict[str, Any]:
+    doubts = {"guessed": word.guessed, "dropped": word.dropped}
+    return {"word": word.text, "pronunciations": list(map(" ".join, word.pronunciations)), **doubts}
 
 
 def _drawn(result: Result, audio: Audio) -> dict[str, Any]:

@@ -9,8 +9,12 @@ import torch
 from torch.nn import functional
 
 from letter_to_sound.alignment import AlignedEntry, Entry, align_letters
+from recognizer.files.archive import save_archive
+from recognizer.files.disk import PathLike
 from recognizer.lexicon.letter_to_sound import (
     CONTEXT_SIZE,
+    KIND,
+    VERSION,
     Contexts,
     LetterToSound,
     encode_letters,
@@ -98,3 +102,12 @@ def _untrained(
         tuple(random.standard_normal(shape, np.float32) / shape[0] ** 0.5 for shape in shapes),
         tuple(np.zeros(outputs, np.float32) for _, outputs in shapes),
     )
+
+
+def save(model: LetterToSound, path: PathLike) -> None:
+    arrays = {"embedding": model.embedding}
+    for layer, (weight, bias) in enumerate(zip(model.weights, model.biases, strict=True)):
+        arrays |= {f"weight{layer}": weight, f"bias{layer}": bias}
+    header = {"sounds": [" ".join(sound) for sound in model.sounds], "layers": len(model.weights)}
+    halved = {name: array.astype(np.float16) for name, array in arrays.items()}
+    save_archive(path, KIND, VERSION, header, halved)

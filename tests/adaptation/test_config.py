@@ -32,7 +32,7 @@ def test_an_override_reaches_every_stage_or_the_named_one():
         ({"adapter": ["mllr"]}, None, "unknown adapter"),
         ({"prior": 1}, None, "adapter: NAME"),
         ({"stages": []}, None, "adapter: NAME"),
-        ({"stages": [{"adapter": "map"}], "prior": 1}, None, "unknown key 'prior'"),
+        ({"stages": [{"adapter": "map"}], "prior": 1}, None, "unknown setting 'prior'"),
         ("map", {"tau": 1}, "unknown setting 'tau'.*prior, tie"),
         ("nonesuch", None, "nonesuch.*auto"),
     ],

@@ -88,7 +88,7 @@ def test_earlier_stages_of_a_chain_do_not_transform_the_references(demo, tmp_pat
     monkeypatch.setattr(
         bbn_adapter, "choose_references", lambda *given: used.append(choose(*given)) or used[-1]
     )
-    bbn = {"adapter": "bbn", "references": references}
+    bbn = {"adapter": "bbn", "references": references, "stream": "cepstra"}
     for config in (bbn, {"stages": [{"adapter": "fmllr", "prior": 50}, bbn]}):
         enroll([(demo / "test/two.flac", "two")], config)
     alone, chained = (each[0].recordings[0].frames for each in used)

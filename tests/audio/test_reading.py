@@ -286,7 +286,7 @@ def test_streaming_holds_only_a_small_part_of_a_long_file(tmp_path):
 def test_reading_a_flac_and_a_word_list_imports_nothing_slow():
     program = (
         "import sys\n"
-        "import recognizer.audio.tape, recognizer.files.settings\n"
+        "import recognizer.audio.stretches, recognizer.files.settings\n"
         "from recognizer.audio.reading import read_audio\n"
         "from recognizer.lexicon.wordlist import Lexicon, parse_word_list\n"
         "read_audio(sys.argv[1]), parse_word_list(['7'], Lexicon('english'))\n"

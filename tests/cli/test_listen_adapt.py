@@ -30,7 +30,7 @@ def test_listening_makes_a_speaker_file_and_goes_on_with_it(listen, tmp_path, mo
     hear, use, used = online.OnlineEnrollment.hear, Stream.use, []
 
     def in_real_time(self, *given):
-        while self._lesson and not self._lesson.done():
+        while self._update and not self._update.done():
             time.sleep(0.01)
         return hear(self, *given)
 
@@ -71,7 +71,7 @@ def test_a_file_that_cannot_be_saved_does_not_stop_the_listening(listen, tmp_pat
     assert "nothing was learnt" in ran.err
 
 
-def test_recordings_that_are_added_during_a_lesson_are_kept(tmp_path, monkeypatch):
+def test_recordings_that_are_added_during_a_update_are_kept(tmp_path, monkeypatch):
     path, model, guess = tmp_path / "me.speaker", load_model(), online.with_pseudo_labels
 
     def meanwhile(*given):

@@ -131,8 +131,9 @@ def test_a_users_speakers_merge_into_the_bundled_space(isoword, corpus, demo, tm
         isoword("info", merged, "--json").json[0]["speakers"]
         == load_model().speaker_space.speakers + 4
     )
+    own = {"stream": "network"}  # the one that the space was built on
     gains = [
-        enroll(demo / "test", "eigenvoice", settings={"space": str(space)}).likelihood_gain
+        enroll(demo / "test", "eigenvoice", settings=own | {"space": str(space)}).likelihood_gain
         for space in ("bundled", merged)
     ]
     assert gains[1] > gains[0]

@@ -44,7 +44,7 @@ class Faulty(Adapter):
             raise IndexError("index 44 is out of bounds")
         return {
             "not finite": Nudge(np.nan),
-            "two results": Nudge(0.01 * (next(CALLS) % 2)),
+            "two results": Nudge(0.01 * (next(CALLS) % 3)),
             "saved and loaded": Nudge(np.float32(0.1), forgetful=True),
         }.get(self.fault, Nudge(0.0))
 

@@ -110,7 +110,7 @@ def test_a_speaker_serves_clips_of_the_other_bandwidth_too(digits, model):
     narrow = enroll([(telephone(word), word) for word in FEW], model=model)
     chain = {"stages": [{"adapter": "fmllr", "prior": 500}, {"adapter": "map"}]}
     wide = enroll(pairs(), chain, model=model)
-    assert (narrow.narrowband, wide.narrowband) == (model == "small", False)
+    assert (narrow.narrowband, wide.narrowband) == (True, False)
     for speaker, clip in (narrow, said("nine")), (wide, telephone("nine")):
         assert Recognizer(digits.words, speaker=speaker, model=model).recognize(clip).word == "nine"
 

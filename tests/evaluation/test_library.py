@@ -38,8 +38,8 @@ def test_a_sweep_takes_adapters_of_its_callers_own_and_varies_their_settings(tmp
     results = sweep("demo", configs=configs, sizes=[2], grid=grid, out=tmp_path, jobs=1)
     records = json.loads(json.dumps(results.records))
     assert [(each["adapter"], each["parameters"]) for each in records[1:3]] == [
-        ("mine dimensions=1", 1),
-        ("mine dimensions=2", load_model().dimensions),
+        ("mine dimensions=1", 2),  # one in each stream
+        ("mine dimensions=2", sum(each.dimensions for each in load_model().by_stream)),
     ]
     with (tmp_path / "results.csv").open() as file:
         written = [(row["adapter"], int(row["correct"])) for row in csv.DictReader(file)]

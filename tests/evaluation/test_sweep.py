@@ -95,7 +95,7 @@ def test_a_sweep_without_labels_hears_what_unlabelled_enrollment_hears(demo, tmp
         speaker.parameter_count,
     )
     assert [recognizer.words[number] for number in unlabelled.outcome.heard] == heard
-    assert unlabelled.outcome.heard != mislabelled.outcome.heard
+    assert unlabelled.outcome.parameters > 1.5 * mislabelled.outcome.parameters  # more sounds moved
 
 
 def test_each_clip_is_read_once_and_aligned_once_in_each_stream(tmp_path, monkeypatch):

@@ -29,9 +29,11 @@ def test_alignment_finds_silent_letters_and_letters_with_two_phones(script):
 
 def test_a_trained_and_saved_model_applies_a_spelling_rule_to_new_words(script, tmp_path):
     pytest.importorskip("torch")
-    train_letter_to_sound = script("letter_to_sound.training").train_letter_to_sound
+    training = script("letter_to_sound.training")
     taught = [entry for index, entry in enumerate(TOY) if index % 7]
-    train_letter_to_sound(taught, hidden=(32,), epochs=100).save(tmp_path / "toy")
+    training.save(
+        training.train_letter_to_sound(taught, hidden=(32,), epochs=100), tmp_path / "toy"
+    )
     model = LetterToSound.load(tmp_path / "toy")
     assert [(word, model.pronounce(word)) for word, _ in TOY[::7]] == TOY[::7]
 

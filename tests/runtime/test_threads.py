@@ -2,7 +2,8 @@ import pytest
 from recordings import RATE, samples_of
 from threadpoolctl import threadpool_limits
 
-from recognizer import AcousticModel, IsowordError, Recognizer, enroll
+from recognizer import IsowordError, Recognizer, enroll
+from recognizer.hmm.streams import FeatureStream
 from recognizer.runtime.threads import _libraries
 
 
@@ -13,9 +14,9 @@ def threads():
 @pytest.fixture
 def seen(monkeypatch):
     """BLAS's threads whenever a clip is heard, in a process that has asked for two."""
-    counts, product = set(), AcousticModel.decorrelated
+    counts, product = set(), FeatureStream.decorrelated
     monkeypatch.setattr(
-        AcousticModel, "decorrelated", lambda *given: counts.update(threads()) or product(*given)
+        FeatureStream, "decorrelated", lambda *given: counts.update(threads()) or product(*given)
     )
     with threadpool_limits(2):
         if threads() != {2}:

@@ -110,8 +110,8 @@ def test_the_phone_loop_equals_brute_force(seed):
 
 def test_a_phone_state_scores_as_the_best_of_its_tied_states():
     topology = load_model().topology
-    scores = random_scores(0, 2400, 3).of(np.arange(0, 2400, 7))
-    found = scores.with_phone_states(topology, -4.0, cost=1.0).of(topology.phone_states).values
+    scores = Scores(np.arange(0, 2400, 7), random_scores(0, 2400, 3).values[::7])
+    found = scores.with_phone_states(topology, -4.0, cost=1.0).values[len(scores.states) :]
     phones, positions = topology.tree.origins[scores.states].T
     for row, (phone, position) in enumerate(product(range(1, len(topology.phones)), range(3))):
         own = scores.values[(phones == phone) & (positions == position)] - 1

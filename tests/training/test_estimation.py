@@ -191,6 +191,6 @@ def test_re_estimation_moves_a_networks_means_and_leaves_the_centres_that_recogn
     statistics.sums[:] = 100 * np.hstack([np.ones((len(wanted), 1)), wanted, wanted**2 + 1])
     after, outputs = maximise(model, statistics), model.network_dimensions
     np.testing.assert_allclose(after.gaussians.means, wanted, atol=1e-5)
-    moved = (after.contrasted.means - model.contrasted.means)[model.is_speech]
+    moved = (after.search_gaussians.means - model.search_gaussians.means)[model.is_speech]
     np.testing.assert_allclose(moved[:, outputs], 0, atol=1e-5)
     np.testing.assert_allclose(moved[:, : outputs[0]], 0.25, atol=1e-5)

@@ -69,10 +69,10 @@ def test_labelled_recordings_come_first_and_guesses_teach_no_pronunciation():
 
 
 def test_old_guesses_make_way_for_new_but_never_the_first_twenty():
-    def take(text, guessed=True):
-        return Take(Audio(np.zeros(1), RATE), text, "", guessed=guessed)
+    def take(text, pseudo=True):
+        return Take(Audio(np.zeros(1), RATE), text, "", pseudo_labelled=pseudo)
 
-    takes = [take("labelled", guessed=False) for _ in range(12)]
+    takes = [take("labelled", pseudo=False) for _ in range(12)]
     new = [take("often" if number % 2 else f"word {number % 60}") for number in range(600)]
     for each in new:
         take_pool._add(takes, each)

@@ -43,10 +43,7 @@ class EncoderTrainer:
             {"params": [*new, *self.centres.parameters()], "weight_decay": 0},
         ]
         self._optimiser = torch.optim.AdamW(
-            groups,
-            betas=(0.9, 0.98),
-            weight_decay=0.02,
-            fused=True,
+            groups, betas=(0.9, 0.98), weight_decay=0.02, fused=True
         )
 
     def learn(self, batch: Batch, peak_rate: float, progress: float) -> float:

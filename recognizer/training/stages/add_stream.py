@@ -25,12 +25,10 @@ class AddStream(Stage):
 
     def step(self, number: int, before: Checkpoint, workshop: Workshop) -> Checkpoint:
         own, other = before.model, load_model(self.model)
-        if (
-            not share_states(own, other)
-            or own.front_end.frame_seconds != other.front_end.frame_seconds
-        ):
+        has_same_hop = own.front_end.frame_seconds == other.front_end.frame_seconds
+        if not (share_states(own, other) and has_same_hop):
             raise ConfigError(f"add-stream: {other.name} has other tied states, or another hop")
         streams = [replace(s, weight=s.weight * (1 - self.weight)) for s in own.feature_streams]
         added = replace(other.first_stream, weight=self.weight, stored_in=self.model * self.link)
         model = own.with_streams([*streams, added])
-        return replace(before, model=model, summary=f"added {other.name}")
+        return before.with_model(model, f"added {other.name}")

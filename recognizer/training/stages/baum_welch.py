@@ -124,12 +124,8 @@ class BaumWelch(Stage):
         model = share_variances(maximise(model, statistics), self.shared_variance)
         per_frame = statistics.log_likelihood / statistics.frames
         per_frame += np.linalg.slogdet(model.decorrelation)[1]
-        return replace(
-            before,
-            model=replace(model, occupancy=sample.every * model.occupancy),
-            summary=f"log likelihood {per_frame:.3f} a frame, "
-            f"{len(model.gaussians.weights)} Gaussians",
-        )
+        summary = f"log likelihood {per_frame:.3f} a frame, {len(model.gaussians.means)} Gaussians"
+        return before.with_model(replace(model, occupancy=sample.every * model.occupancy), summary)
 
     def _next_sizes(self, model: AcousticModel, steps_left: int) -> np.ndarray:
         """Each state's size (states,), one equal factor nearer to its share of the Gaussians."""

@@ -79,7 +79,7 @@ class Calibrate(Stage):
             "least_over_silence": [knows_sounds * float(np.quantile(over_silence, self.faint))],
         }
         model = replace(model, calibration=calibration)
-        return replace(before, model=model, summary=f"fitted on {len(trials)} trials")
+        return before.with_model(model, f"fitted on {len(trials)} trials")
 
     def _play(
         self,

@@ -144,7 +144,7 @@ class Tie(Stage):
             occupancy=np.append(model.occupancy[SILENCE], sums[1:, 0]),
         )
         summary = f"{len(counted.contexts)} triphones share {tree.state_count} states"
-        return replace(before, model=model, summary=summary)
+        return before.with_model(model, summary)
 
     def grow(self, counted: ContextSums, phones: int) -> TyingTree:
         """Split, among all the trees' leaves, the one that gains the most likelihood, and again."""

@@ -172,10 +172,8 @@ class Cut(Stage):
         else:
             conditions = self.augmentation.draw((), samples, random)
             loudest = max(map(level_of, np.array_split(samples, 1 + len(samples) // (2 * hop))))
-            power, tempo = (
-                conditions.spectrum(samples, loudest, settings, random)[0],
-                conditions.tempo,
-            )
+            power, _ = conditions.spectrum(samples, loudest, settings, random)
+            tempo = conditions.tempo
         features = front_end.features_of_power(power)
         # In running speech the padding served only to give the deltas their true neighbours.
         reach = round(_DELTA_REACH / tempo)

@@ -59,11 +59,8 @@ class FlatStart(Stage):
         sums[SILENCE] = edges
         means, variances = mean_and_variance(sums)
         gaussians = Gaussians.single(means, np.maximum(variances, variance_floor(sums)))
-        return replace(
-            after,
-            model=replace(before.model, gaussians=gaussians),
-            summary=f"{len(before.model.phones) - 1} phones, {len(chosen)} recordings",
-        )
+        summary = f"{len(before.model.phones) - 1} phones, {len(chosen)} recordings"
+        return after.with_model(replace(before.model, gaussians=gaussians), summary)
 
 
 def _whole_recording(model: AcousticModel, utterance: TrainingUtterance) -> list[Piece]:

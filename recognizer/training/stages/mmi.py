@@ -66,11 +66,9 @@ class BoostedMmi(Stage):
         bigram = StateBigram.of_counts(counts, model.self_loops)
         counter = partial(self.contrast, model, bigram, before.sample(self.hours, number))
         contrast = workshop.total(counter, before.shards)
-        return replace(
-            before,
-            model=replace(model, gaussians=self.update(model.gaussians, contrast)),
-            summary=f"{contrast.unwanted.frames / contrast.frames:.2%} of frames go to rivals",
-        )
+        model = replace(model, gaussians=self.update(model.gaussians, contrast))
+        lost = contrast.unwanted.frames / contrast.frames
+        return before.with_model(model, f"{lost:.2%} of frames go to rivals")
 
     def contrast(
         self, model: AcousticModel, bigram: StateBigram, sample: Sample, shards: Sequence[Path]

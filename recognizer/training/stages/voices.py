@@ -60,22 +60,20 @@ class Voices(Stage):
             whole = [reduce(join, [*whole, analyse(group)])]
             merged = [reduce(join, merged + halves)]
         if not whole:
-            return replace(
-                before, summary=f"no speaker has {self.seconds:g} s, so there is no space"
+            return before.with_model(
+                model, f"no speaker has {self.seconds:g} s, so there is no space"
             )
-        return replace(
-            before,
-            model=replace(model, speaker_space=whole[0], merged_space=merged[0]),
-            summary=f"{len(whole[0].voices)} voices from {whole[0].speakers} speakers",
+        summary = f"{len(whole[0].voices)} voices from {whole[0].speakers} speakers"
+        return before.with_model(
+            replace(model, speaker_space=whole[0], merged_space=merged[0]), summary
         )
 
     def supervectors(self, corpus: Checkpoint, workshop: Workshop) -> Iterator[np.ndarray]:
         """(states, dimensions) for each speaker with enough speech."""
         frames: Counter[str] = Counter()
         shards = defaultdict(list)
-        for shard, counts in zip(
-            corpus.shards, workshop.map(_frames_by_speaker, corpus.shards), strict=True
-        ):
+        counted = workshop.map(_frames_by_speaker, corpus.shards)
+        for shard, counts in zip(corpus.shards, counted, strict=True):
             frames += counts
             for speaker in counts:
                 shards[speaker].append(shard)
