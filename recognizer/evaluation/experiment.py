@@ -96,7 +96,7 @@ class Experiment:
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _ConfigEntry:
     """The keys of an item of `configs` that are not its adapter's settings."""
 
     name: str | None = None
@@ -172,7 +172,7 @@ def _configs_of(item: Any, folder: Path, where: str) -> list[Config]:
     adapter = own.pop("config") if isinstance(own.get("config"), Adapter) else None
     if isinstance(own.get("config"), Path):
         own["config"] = str(own["config"])
-    entry = build_settings(_Entry, own, where=f"{where}: configs")
+    entry = build_settings(_ConfigEntry, own, where=f"{where}: configs")
     if adapter is not None:
         config = load_config(adapter, settings, base=folder)
     elif entry.config is None:

@@ -29,7 +29,7 @@ class Speech:
     start: float
     end: float
     level: float  # of its peak, in decibels
-    audible: float  # for how long it is within hearing of that peak
+    audible: float  # how long it stays near that peak
     route: Route  # through the graph; none if talk explains the speech better
     clip: Segment  # with padding, which stops short of any neighbour
 

@@ -1,6 +1,6 @@
-"""The `scenes` stage: every speaker says their words in several settings, as pieces.
+"""The `scenes` stage: every speaker says their words under several conditions, as pieces.
 
-Each setting counts as a speaker of its own, so the speaker space learns other rooms, microphones
+Each condition counts as a speaker of its own, so the speaker space learns other rooms, microphones
 and vocal tracts as well as other voices.
 """
 
@@ -29,7 +29,7 @@ _NON_SPEECH = 0.04  # of the pieces: they teach the silence model
 
 @dataclass(frozen=True)
 class ScenePieces(Stage):
-    settings: int = 3  # for each speaker; the first is as recorded
+    settings: int = 3  # conditions for each speaker; the first is as recorded
     seconds: float = 40.0  # in each, at most
     least_seconds: float = 0.0  # a speaker who has less speech is left out
     disturbances: Disturbances = field(default_factory=lambda: Disturbances(plain=0))
