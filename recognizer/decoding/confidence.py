@@ -40,27 +40,22 @@ WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25)  # most talk is no wake
 
 def confidences(hypothesis: Hypothesis, point: OperatingPoint = WORD_LIST) -> np.ndarray:
     """Of each candidate (candidates,). What they lack of 1 is "none of these"."""
-    scorer, model = hypothesis.scorer, hypothesis.scorer.model
-    first = model.first_stream
-    fits = {stream: _fits(hypothesis, stream) for stream in scorer.weights}
-    odds = sum(
-        weight * _listed_odds(stream, fits[stream], hypothesis.scores / model.scale(stream))
-        for stream, weight in scorer.weights.items()
-    )
+    stream, fits = hypothesis.scorer.stream, _fits(hypothesis)
+    odds = _listed_odds(stream, fits, hypothesis.scores)
     listed = logistic(point.steepness * (odds - point.caution))
-    speech = _is_speech(first, fits[first], scorer.clip.features(first))
-    frames = sum(fit.frames for fit in fits[first])
-    return first.calibrated.posteriors(hypothesis.scores, frames) * (listed * speech)
+    speech = _is_speech(stream, fits, hypothesis.scorer.clip.features(stream))
+    frames = sum(fit.frames for fit in fits)
+    return stream.calibrated.posteriors(hypothesis.scores, frames) * (listed * speech)
 
 
-def _fits(hypothesis: Hypothesis, stream: FeatureStream) -> list[PathFit]:
+def _fits(hypothesis: Hypothesis) -> list[PathFit]:
     scorer, path = hypothesis.scorer, hypothesis.path
-    topology, observations = scorer.model.topology, scorer.observations(stream)
+    topology, stream, observations = scorer.model.topology, scorer.stream, scorer.observations
     (speech,) = (path != SILENCE).nonzero()
     words = 1 + hypothesis.word.pronunciations[0].count(WORD_BREAK)
     count = min(words, round(len(speech) / _STRETCH))
     if count <= 1:
-        return [PathFit.of(topology, stream, observations, path, scorer.rough(stream))]
+        return [PathFit.of(topology, stream, observations, path, scorer.rough)]
     cuts = speech[np.arange(1, count) * len(speech) // count]
     return [
         PathFit.of(topology, stream, frames, states, stream.rough_scorer(frames))

@@ -52,10 +52,9 @@ class Decoder:
 
     def decode(self, clip: ObservedClip) -> Hypothesis:
         scorer = ClipScorer(self.model, clip, least_frames=self._least_frames, trim=True)
-        first = self.model.first_stream
-        observations = scorer.observations(first)
+        first, observations = scorer.stream, scorer.observations
         if self._is_rough:
-            totals = self.word_scores(scorer.rough(first).of_states(self.tree.states))
+            totals = self.word_scores(scorer.rough.of_states(self.tree.states))
             is_finalist = self._is_within(_ROUGH_BEAM, totals, len(observations))
             # Homophones tie, and stay together.
             is_finalist |= totals >= np.partition(totals, -_LEAST_FINALISTS)[-_LEAST_FINALISTS]
@@ -66,17 +65,7 @@ class Decoder:
             runs = self.tree.search(scores.values)
             totals = self._by_word(runs)
         if self.model.feature_streams[1:]:
-            is_finalist = self._is_within(self._doubt, self._by_word(runs), len(observations))
-            if np.count_nonzero(is_finalist) > 1:
-                exact = np.zeros(len(totals))
-                for stream, weight in self.model.weights.items():
-                    own = runs
-                    if stream is not first:
-                        _, own = self._search_among(
-                            is_finalist, stream, scorer.observations(stream)
-                        )
-                    exact += weight * self.model.scale(stream) * self._by_word(own)
-                totals, scorer.weights = _with_estimates(exact, totals), self.model.weights
+            totals = self._with_other_streams(scorer, self._by_word(runs), totals)
         return Hypothesis(self.words, totals, scorer, partial(self._path, scores, runs))
 
     def word_scores(self, scores: np.ndarray) -> np.ndarray:
@@ -86,6 +75,20 @@ class Decoder:
     def states_of(self, word: int) -> list[int]:
         """The tied states of a word's first pronunciation."""
         return self._runs[self._first_runs[word]]
+
+    def _with_other_streams(
+        self, scorer: ClipScorer, exact: np.ndarray, totals: np.ndarray
+    ) -> np.ndarray:
+        """The weighted sum (words,), from the first stream's scores without and with estimates."""
+        is_finalist = self._is_within(self._doubt, exact, len(scorer.observations))
+        if np.count_nonzero(is_finalist) < 2:
+            return totals
+        weights, combined = self.model.weights, self.model.weights[scorer.stream] * exact
+        for stream in self.model.feature_streams[1:]:
+            observations = scorer.clip.observations(stream, scorer.frames)
+            own = self._by_word(self._search_among(is_finalist, stream, observations)[1])
+            combined += weights[stream] * self.model.scale(stream) * own
+        return _with_estimates(combined, totals)
 
     def _is_within(self, beam: float, totals: np.ndarray, frames: int) -> np.ndarray:
         return self.model.first_stream.calibrated.log_odds(totals, frames) > -beam

@@ -28,8 +28,7 @@ class Hypothesis:
     @property
     def log_odds(self) -> np.ndarray:
         """Of each candidate (candidates,) against the best."""
-        stream = self.scorer.model.first_stream
-        return stream.calibrated.log_odds(self.scores, len(self.scorer.observations(stream)))
+        return self.scorer.stream.calibrated.log_odds(self.scores, len(self.scorer.observations))
 
     @cached_property
     def path(self) -> np.ndarray:

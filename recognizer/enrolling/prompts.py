@@ -71,7 +71,7 @@ def takes_of_reading(
     totals = np.zeros((len(segments) + 1, len(prompts) + 1))
     for i, segment in enumerate(segments, 1):
         found = decoder.decode(ObservedClip(segment.audio))
-        (silence,) = found.scorer.by_first_stream(np.array([SILENCE])).values
+        (silence,) = found.scorer.exact(np.array([SILENCE])).values
         over_silence = (found.scores.max() - silence.sum()) / len(silence)
         worth = (found.scores - found.scores.max()) / len(silence) + _WORTH_OF_A_MATCH
         worth += np.clip(over_silence, -2, 2)

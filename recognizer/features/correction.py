@@ -31,7 +31,7 @@ class Correction:
         """(n, dimensions) from standardised inputs (n, neighbours * features)."""
         sums = inputs @ self.weights[0] + self.biases[0]
         for weights, biases in zip(self.weights[1:], self.biases[1:], strict=True):
-            below, sums = sums.astype(np.float32, copy=False), np.tile(biases, (len(sums), 1))
+            below, sums = sums.astype(np.float32, copy=False), biases[None].repeat(len(sums), 0)
             _add_active_units(sums, below, weights)
         return sums
 

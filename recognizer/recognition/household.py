@@ -19,8 +19,6 @@ from recognizer.lexicon.word import either
 from recognizer.search.word_graph import Route, WordGraph
 from recognizer.verification.speaker import voice_gain
 
-_LEAST_GAIN = 0.3  # nats a frame; a speaker's own file usually gains 1 or more
-
 Speakers = SpeakerSource | Sequence[SpeakerSource] | Mapping[str, SpeakerSource]
 
 
@@ -90,4 +88,4 @@ class Household(Vocabulary):
             for name, member in self.members.items()
         }
         best = max(gains, key=gains.__getitem__)
-        return best if gains[best] > _LEAST_GAIN else None
+        return best if gains[best] > 0 else None  # else the unadapted model fits it best

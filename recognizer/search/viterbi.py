@@ -65,7 +65,8 @@ def best_path(
     search = Viterbi(graph, topology, settings, trace_states=True)
     search.advance(scores)
     nodes, totals, histories = search.tokens
-    ended = [token for token, node in enumerate(nodes.tolist()) if node in graph.exits]
+    junctions = (nodes <= AFTER_SENTENCE).nonzero()[0].tolist()
+    ended = [token for token in junctions if nodes.item(token) in graph.exits]
     if not ended:
         return None if settings.beam == np.inf else best_path(graph, topology, scores)
     token = max(ended, key=totals.__getitem__)
@@ -180,9 +181,11 @@ def _pass_tokens(
     Returns the next frame, the numbers of tokens and of records, and what the best path gained,
     since its total is kept at 0. `places` says where a node's token stands while its rivals arrive.
     """
-    kinds, states, bounds, links = graph
+    # Unsigned indices spare the test for a negative one, which is a third of the work.
+    kinds, states, bounds, links = graph[0], graph[1].view(np.uint32), graph[2], graph[3]
+    targets, row_of, unsigned = links.view(np.uint32), rows.view(np.uint32), numbers.view(np.uint32)
     first_frame, t, count, used, longest_pause = counters
-    nodes, histories, new_nodes, new_histories = numbers[0], numbers[1], numbers[2], numbers[3]
+    nodes, histories, new_nodes, new_histories = unsigned[0], numbers[1], unsigned[2], numbers[3]
     origins, places, totals, new_totals = numbers[4], numbers[5], both_totals[0], both_totals[1]
     gained = 0.0
     while t < scores.shape[1] and used + len(kinds) <= len(records):
@@ -193,7 +196,7 @@ def _pass_tokens(
             if kinds[node] == PAUSE and frame - records[history, FRAME] > longest_pause:
                 continue
             for link in range(bounds[node] - 1, bounds[node + 1]):
-                target = node if link < bounds[node] else links[link, 1]
+                target = node if link < bounds[node] else targets[link, 1]
                 if kinds[target] == JUNCTION:
                     continue
                 total = totals[token] + transitions[int(target != node), states[node]]
@@ -210,7 +213,7 @@ def _pass_tokens(
 
         best, count = np.float32(-np.inf), 0
         for token in range(arrived):
-            new_totals[token] += scores[rows[states[new_nodes[token]]], t]
+            new_totals[token] += scores[row_of[states[new_nodes[token]]], t]
             best = max(best, new_totals[token])
         # The background is never pruned: it is what is left when a sentence comes to nothing.
         for token in range(arrived):
@@ -229,7 +232,7 @@ def _pass_tokens(
         for token in range(in_states):
             node = nodes[token]
             for link in range(bounds[node], bounds[node + 1]):
-                target = links[link, 1]
+                target = targets[link, 1]
                 if kinds[target] != JUNCTION:
                     continue
                 place, total = places[target], totals[token] + transitions[1, states[node]]

@@ -38,7 +38,7 @@ class SentenceSet(Vocabulary):
 
     def decode(self, clip: ObservedClip) -> Hypothesis | None:
         scorer, nat = ClipScorer(self.model, clip), self.model.first_stream.calibrated.nat
-        scores = scorer.by_first_stream(self._states).under_best(_WORST_FRAME * nat)
+        scores = scorer.exact(self._states).under_best(_WORST_FRAME * nat)
         graph, settings = self.state_graph(Background.SILENCE), SearchSettings(_BEAM * nat)
         if (path := best_path(graph, self.model.topology, scores, settings)) is None:
             return None

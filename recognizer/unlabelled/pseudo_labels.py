@@ -28,7 +28,7 @@ from recognizer.verification.speaker import voice_gain
 
 FOUNDING_CLIPS = 20  # the first this many define the voice
 _LEAST_FOUNDING_CLIPS = 5
-_SHARE_OF_THE_GAIN = 0.3  # of the founding clips' own, which a new clip must have
+_SHARE_OF_THE_GAIN = 0.2  # of the founding clips' own, which a new clip must have
 _WITNESSES = 3  # on each side of a clip, most of which must have the voice too
 
 _CONFIDENT = 0.5

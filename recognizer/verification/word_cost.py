@@ -49,7 +49,7 @@ def score_takes(model: AcousticModel, clips: Sequence[ObservedClip]) -> list[Sco
     cohort = Decoder(model, [Word("", (phones,)) for phones in words])
     coarse = model.gaussians.collapsed()  # scoring every mixture would cost far more
     for clip in clips:
-        observations = ClipScorer(model, clip).observations(model.first_stream)
+        observations = ClipScorer(model, clip).observations
         size = observations.shape[1]
         scores = moments_of(observations) @ coarse.leading(size).table.T
         (scores[:, SILENCE],) = model.gaussians.scorer(np.array([SILENCE]), size)(observations)

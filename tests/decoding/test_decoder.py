@@ -34,11 +34,12 @@ def test_passes_on_fewer_words_find_what_an_exhaustive_search_does(name, monkeyp
 def test_the_second_stream_is_asked_only_in_doubt_and_the_answer_is_the_same():
     model, asked = load_model(), []
     words = pronounce_words(WORDS, model.lexicon)
-    quick, thorough = Decoder(model, words), Decoder(model, words, exhaustive=True)
+    first, quick = Decoder(model.by_stream[0], words), Decoder(model, words)
+    thorough = Decoder(model, words, exhaustive=True)
     for clip in demo_clips():
         found, expected = quick.decode(clip), thorough.decode(clip)
-        assert found.best == expected.best and len(expected.scorer.weights) == 2
-        asked.append(len(found.scorer.weights) == 2)
+        assert found.best == expected.best
+        asked.append(not np.array_equal(found.scores, first.decode(clip).scores))
         if asked[-1]:
             assert found.scores.max() == pytest.approx(expected.scores.max(), abs=0.1)
     assert 0 < sum(asked) < len(asked)

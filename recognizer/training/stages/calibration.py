@@ -156,7 +156,7 @@ def _with_lists(
 ) -> Iterator[Trial]:
     """One clip, with lists of each size from the decoder's first `words`, and its `own` or not."""
     search, stream = decoder.decode(clip), decoder.model.first_stream
-    heard = decoder.model.topology, stream, search.scorer.observations(stream)
+    heard = decoder.model.topology, stream, search.scorer.observations
     # Homophones of the word are neither right nor wrong, and have its very score.
     others = np.flatnonzero(~np.isin(search.scores[:words], search.scores[own]))
     fits: dict[int, PathFit] = {}
@@ -167,5 +167,5 @@ def _with_lists(
             if scores.max(initial=-np.inf) == -np.inf:
                 continue
             if (best := listed[scores.argmax()]) not in fits:
-                fits[best] = PathFit.of(*heard, search.path_of(best), search.scorer.rough(stream))
+                fits[best] = PathFit.of(*heard, search.path_of(best), search.scorer.rough)
             yield Trial(scores, fits[best], 0 if included else None)
