@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recognizer.decoding.decoder import Decoder
 from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.decoding.path_fit import PathFit
 from recognizer.hmm.contexts import SILENCE
@@ -16,6 +17,7 @@ from recognizer.hmm.streams import FeatureStream
 from recognizer.lexicon.phones import WORD_BREAK
 
 DEFAULT_THRESHOLD = 0.3
+_SECOND_OPINION_COST = 0.25  # log odds: a second chance must not let in more unlisted words
 _STRETCH = 45  # frames
 _WORST_OF_TWICE_AS_MANY = 1.6  # log odds: among more stretches, one is poor by chance
 # A model that has only heard noise under speech takes a steady hum for a long vowel. But the
@@ -31,9 +33,10 @@ class OperatingPoint:
     # Steep, so that one threshold rejects other words, while a right answer keeps the confidence
     # that its rivals leave it.
     steepness: float = 2.5
+    doubt: tuple[float, float] = (0, 0)  # between these odds, the other streams are asked too
 
 
-WORD_LIST = OperatingPoint()
+WORD_LIST = OperatingPoint(doubt=(-4, 1))
 SENTENCE = OperatingPoint(caution=1.0)  # it has no rival to lose to, which flatters it
 WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25)  # most talk is no wake word
 
@@ -42,10 +45,23 @@ def confidences(hypothesis: Hypothesis, point: OperatingPoint = WORD_LIST) -> np
     """Of each candidate (candidates,). What they lack of 1 is "none of these"."""
     stream, fits = hypothesis.scorer.stream, _fits(hypothesis)
     odds = _listed_odds(stream, fits, hypothesis.scores)
+    if point.doubt[0] < odds < point.doubt[1]:
+        odds = _with_other_streams(hypothesis, odds)
     listed = logistic(point.steepness * (odds - point.caution))
     speech = _is_speech(stream, fits, hypothesis.scorer.clip.features(stream))
     frames = sum(fit.frames for fit in fits)
     return stream.calibrated.posteriors(hypothesis.scores, frames) * (listed * speech)
+
+
+def _with_other_streams(hypothesis: Hypothesis, odds: float) -> float:
+    """The weighted mean of the streams' odds. Each judges the best word on a path of its own."""
+    model, total = hypothesis.scorer.model, odds
+    for each in model.by_stream[1:]:
+        stream, alone = each.first_stream, Decoder(each, [hypothesis.word])
+        fits = _fits(alone.decode(hypothesis.scorer.clip))
+        own = _listed_odds(stream, fits, hypothesis.scores / model.scale(stream))
+        total += model.weights[stream] * (own - _SECOND_OPINION_COST - odds)
+    return total
 
 
 def _fits(hypothesis: Hypothesis) -> list[PathFit]:

@@ -182,11 +182,8 @@ class _LazyArrays(Mapping[str, np.ndarray]):
         self._container = container
         self._name = name
         self._lock = threading.Lock()
-        self._decoded: dict[str, np.ndarray | None] = dict.fromkeys(
-            member.removesuffix(".npy")
-            for member in container.namelist()
-            if member.endswith(".npy")
-        )
+        names = (name[:-4] for name in container.namelist() if name.endswith(".npy"))
+        self._decoded: dict[str, np.ndarray | None] = dict.fromkeys(names)
 
     def __getitem__(self, key: str) -> np.ndarray:
         with self._lock:

@@ -90,12 +90,9 @@ def _check_stream(stream: FeatureStream, states: int) -> None:
     sizes = {name: len(values) for name, values in stream.calibration.items()}
     require(sizes in _CALIBRATIONS, "its calibration is incomplete")
     require(stream.calibration.get("sharpness", [1])[0] > 0, "its calibration is impossible")
-    require(
-        min(stream.occupancy.min(), front_end.mel_bank.min()) >= 0
-        and 0 < stream.weight <= 1
-        and abs(np.linalg.slogdet(stream.decorrelation)[1]) < np.inf,
-        "it holds an impossible value",
-    )
+    is_regular = abs(np.linalg.slogdet(stream.decorrelation)[1]) < np.inf
+    least = min(stream.occupancy.min(), front_end.mel_bank.min())
+    require(is_regular and least >= 0 and 0 < stream.weight <= 1, "it holds an impossible value")
     for space in (stream.speaker_space, stream.merged_space):
         if space is not None:
             check_space(space, stream)

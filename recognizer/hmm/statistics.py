@@ -69,11 +69,8 @@ class Statistics:
         add_moments(self.sums, moments_of(observations), *entries)
 
     def __add__(self, other: "Statistics") -> "Statistics":
-        return Statistics(
-            self.sums + other.sums,
-            self.stays + other.stays,
-            self.log_likelihood + other.log_likelihood,
-        )
+        likelihood = self.log_likelihood + other.log_likelihood
+        return Statistics(self.sums + other.sums, self.stays + other.stays, likelihood)
 
 
 @dataclass(frozen=True, eq=False)

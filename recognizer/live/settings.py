@@ -19,7 +19,7 @@ class LiveSettings:
 
     # The search. Costs of frames count from the frame's best state.
     beam: float = 120.0
-    close: float = 40.0  # a path so near the best may yet overtake it
+    close: float = 50.0  # a path so near the best may yet overtake it
     sentence_cost: float = 15.0
     talk_cost: float = 5.0  # a frame; a free phone takes whichever context suits it, and must pay
     quiet_cost: float = 0.5  # the most that silence loses on a frame too faint to be the speaker

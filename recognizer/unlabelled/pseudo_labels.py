@@ -10,6 +10,7 @@ things keep it from teaching itself its own mistakes, or someone else's voice:
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -114,7 +115,10 @@ def _among_listed_words(segments: Sequence[Segment], sureness: np.ndarray) -> np
 def _adapted(model: AcousticModel, clips: Sequence[SpokenWord]) -> AcousticModel:
     if not clips:
         return model
-    return adapt_streams(_teacher(), model, Enrollment(tuple(clips))).apply(model)
+    # Halfway to equal weights is about what held-out takes choose, at half the cost.
+    weights = tuple((weight + 1 / len(model.weights)) / 2 for weight in model.weights.values())
+    learnt = adapt_streams(_teacher(), model, Enrollment(tuple(clips)))
+    return replace(learnt, weights=weights).apply(model)
 
 
 @cache

@@ -90,12 +90,10 @@ class FineTuning(Stage):
                 model = before.model.with_streams([stream])
                 return replace(before, model=model, shards=(), summary="stored it in 8 bits")
             fresh = islice(batches(scenes, self.disturbances, front_end, random), updates)
-            losses = [
-                trainer.learn(
-                    batch, self.learning_rate, (number + (n + 0.5) / updates) / self.rounds
-                )
-                for n, batch in enumerate(workshop.progress(fresh, updates))
-            ]
+            losses = []
+            for n, batch in enumerate(workshop.progress(fresh, updates)):
+                progress = (number + (n + 0.5) / updates) / self.rounds
+                losses.append(trainer.learn(batch, self.learning_rate, progress))
             trainer.save(workshop.folder / f"round-{number + 1}")
         return replace(before, summary=f"loss {np.mean(losses):.3f} a frame")
 
