@@ -11,4 +11,3 @@ shift_prior: 8
 class_prior: 1
 # Little enrollment cannot make up for quantising, so the Gaussians keep a share of the score.
 share: 0.6
-stream: cepstra

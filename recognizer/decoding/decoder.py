@@ -88,7 +88,9 @@ class Decoder:
             observations = scorer.clip.observations(stream, scorer.frames)
             own = self._by_word(self._search_among(is_finalist, stream, observations)[1])
             combined += weights[stream] * self.model.scale(stream) * own
-        return _with_estimates(combined, totals)
+        # The streams err apart, so their mean is surer than either: its noise is this much less.
+        noise, best = math.hypot(*weights.values()), combined.max()
+        return _with_estimates(best + (combined - best) / noise, totals)
 
     def _is_within(self, beam: float, totals: np.ndarray, frames: int) -> np.ndarray:
         return self.model.first_stream.calibrated.log_odds(totals, frames) > -beam

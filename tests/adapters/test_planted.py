@@ -225,3 +225,18 @@ def test_a_papers_form_given_one_word_says_that_it_is_too_little(random, adapter
     word = replace(clip.word, pronunciations=(clip.word.pronunciations[0][:1],))
     with pytest.raises(TooLittleSpeechError, match="too little speech"):
         adapter.adapt(model, Enrollment((replace(clip, word=word),)))
+
+
+@pytest.mark.parametrize("kind", [Eigenvoice, MergedEigenvoice, Bilinear])
+def test_room_moves_silence_toward_a_planted_noise_and_leaves_the_speech_as_it_was(random, kind):
+    model = random_model()
+    space = space_of(random.normal(0, 0.3, (20, model.gaussians.state_count, 12)))
+    model = replace(model, speaker_space=space, merged_space=space)
+    truth = model.with_means(model.gaussians.means + 0.5 * ~model.is_speech[:, None])
+    enrollment = enrollment_from(truth, 300)
+    without, moved = (
+        kind(room=room).adapt(model, enrollment).apply(model).gaussians.means
+        for room in (False, True)
+    )
+    np.testing.assert_allclose((moved - without)[~model.is_speech], 0.5, atol=0.1)
+    assert np.array_equal(moved[model.is_speech], without[model.is_speech])

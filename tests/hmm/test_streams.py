@@ -28,7 +28,10 @@ def test_a_words_score_is_the_weighted_sum_of_its_streams_on_one_scale():
         for each in (model, *model.by_stream)
     )
     share, scale = model.feature_streams[1].weight, 0.22039 / 0.046867  # their sharpnesses
-    np.testing.assert_allclose(found, (1 - share) * first + share * scale * small, rtol=1e-3)
+    mean = (1 - share) * first + share * scale * small
+    assert found.max() == pytest.approx(mean.max(), rel=1e-3)
+    leads = (mean.max() - mean) / np.hypot(share, 1 - share)
+    np.testing.assert_allclose(found.max() - found, leads, rtol=1e-3)
 
 
 def test_the_default_model_holds_the_small_one_without_storing_it_again():

@@ -139,3 +139,28 @@ def test_a_folder_without_an_encoder_is_named_before_any_work(demo, isoword, tmp
     ran = isoword(*command(demo, tmp_path, stages), tmp_path / "m")
     assert ran.code == 1 and f"{tmp_path}: holds no Whisper encoder" in ran.messages[-1]
     assert not (tmp_path / "m.work").exists()
+
+
+@pytest.mark.parametrize("link", ["true", "false"])
+def test_add_stream_keeps_another_model_beside_the_trained_one(link, demo, isoword, tmp_path):
+    stages = ["{stage: cut}", "{stage: baum-welch, iterations: 1}"]
+    stages += [f"{{stage: add-stream, model: plain, weight: 0.4, link: {link}}}"]
+    assert isoword(*command(demo, tmp_path, stages, "plain"), tmp_path / "m").code == 0
+    model, plain = load_model(tmp_path / "m"), load_model("plain")
+    trained, added = model.feature_streams
+    assert list(model.weights.values()) == pytest.approx([0.6, 0.4])
+    assert np.array_equal(added.gaussians.means, plain.gaussians.means)
+    assert not np.array_equal(trained.gaussians.means, plain.gaussians.means)
+    assert Recognizer(WORDS, model=model).recognize(demo / "test" / "six.flac").word == "six"
+
+
+@pytest.mark.parametrize(
+    ("stages", "message"),
+    [
+        (["{stage: add-stream, model: small}"], "has other tied states"),
+        (["{stage: add-stream, model: plain}", "{stage: cut}"], "must come last"),
+    ],
+)
+def test_a_stream_that_cannot_be_added_gets_one_line(stages, message, demo, isoword, tmp_path):
+    ran = isoword(*command(demo, tmp_path, stages, "plain"), tmp_path / "m")
+    assert ran.code == 1 and message in ran.messages[-1]
