@@ -13,4 +13,4 @@ stages:
   - {stage: baum-welch, iterations: 2, shared_variance: 0.75}
   - {stage: voices, seconds: 20}
   - {stage: calibrate, faint: 0.012}
-  - {stage: add-stream, model: small, weight: 0.2, link: true}
+  - {stage: add-stream, model: small, weight: 0.195, link: true}
