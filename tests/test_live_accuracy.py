@@ -8,13 +8,13 @@ from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 pytestmark = pytest.mark.corpus
 # The least share found, in percent, and the most false words: the target, and what is reached.
 LIMITS = {
-    "quiet": ((93, 6), (87, 11)),
-    "talk": ((85, 6), (85, 10)),
-    "sounds": ((85, 6), (84, 13)),
-    "gain-control": ((88, 6), (82, 15)),
-    "breath": ((90, 6), (89, 9)),
-    "stutter": ((80, 6), (80, 10)),
-    "chained": ((85, 6), (85, 8)),
+    "quiet": ((93, 6), (89, 9)),
+    "talk": ((85, 6), (85, 8)),
+    "sounds": ((85, 6), (85, 12)),
+    "gain-control": ((88, 6), (85, 13)),
+    "breath": ((90, 6), (90, 9)),
+    "stutter": ((80, 6), (88, 9)),
+    "chained": ((85, 6), (88, 8)),
     "phrases": ((92, 6), (92, 6)),
     "coughs": ((0, 2), (0, 2)),
 }
