@@ -2,6 +2,7 @@
 
 import runpy
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +15,14 @@ pytestmark = pytest.mark.corpus
 MEASURE = runpy.run_path(Path(__file__).parents[1] / "scripts" / "benchmark_confidence.py")
 GAUSSIAN = ("mllr", "map", "eigenvoice", "merged-eigenvoice", "bilinear", "satd", "sasbd")
 # Each pair is unadapted, and after 20 words.
-SMALL_TARGETS = {"rhyme": (80, 88), "commands": (88, 96), "digits": (88, 97)}
+FIRST_TARGETS = {"rhyme": (80, 88), "commands": (88, 96), "digits": (88, 97)}
 TARGETS_AND_REACHED = {
-    "rhyme": ((90, 93), (91.5, 94.4)),
-    "commands": ((96.5, 99), (92.9, 98.1)),
-    "digits": ((97, 99.5), (98.7, 99.6)),
-    "noisy": ((90, 97), (86.1, 91.1)),
-    "distant": ((87, 97), (85.2, 93.8)),
-    "children": ((73, 77), (70.4, 73.4)),
+    "rhyme": ((90, 93), (92.3, 94.4)),
+    "commands": ((96.5, 99), (93.8, 98.8)),
+    "digits": ((97, 99.5), (98.9, 99.8)),
+    "noisy": ((90, 97), (86.7, 95.7)),
+    "distant": ((87, 97), (86.4, 96.8)),
+    "children": ((73, 77), (72.3, 75.7)),
     "learners": ((71, 74), (71.0, 70.1)),
 }
 LEEWAY = 1.0  # 8-bit products are rounded differently on other processors
@@ -54,26 +55,31 @@ def test_what_the_adapters_learn_reaches_the_default_models_answer(speech):
         assert 100 - accuracy[adapter, 20] <= (1 - share) * (100 - accuracy["none", 0]), adapter
 
 
-@pytest.fixture(scope="module", params=SMALL_TARGETS)
+@pytest.fixture(
+    scope="module", params=list(product(FIRST_TARGETS, ("english", "small"))), ids="-".join
+)
 def curves(request, speech):
-    """The set's name, and the small model's accuracy."""
-    options = {"sizes": [1, 5, 20], "configs": [*GAUSSIAN, "auto"], "model": "small"}
-    return request.param, swept(speech / request.param, **options)
+    """The set's and the model's names, and the accuracy."""
+    name, model = request.param
+    options = {"sizes": [1, 5, 20], "configs": [*GAUSSIAN, "auto"], "model": model}
+    return request.param, swept(speech / name, **options)
 
 
-def test_the_small_models_targets_are_met(curves):
-    name, accuracy = curves
-    assert accuracy["none", 0] >= SMALL_TARGETS[name][0]
-    assert accuracy["auto", 20] >= SMALL_TARGETS[name][1]
+def test_auto_meets_the_first_targets_and_removes_its_share_of_the_errors(curves):
+    (name, model), accuracy = curves
+    assert accuracy["none", 0] >= FIRST_TARGETS[name][0]
+    assert accuracy["auto", 20] >= FIRST_TARGETS[name][1]
     removed = 1 - (100 - accuracy["auto", 20]) / (100 - accuracy["none", 0])
-    assert removed >= (0.2 if name == "rhyme" else 0.5)
+    if (name, model) != ("rhyme", "english"):  # where the network leaves less to adapt
+        assert removed >= (0.2 if name == "rhyme" else 0.5)
 
 
 @pytest.mark.parametrize("adapter", [*GAUSSIAN, "auto"])
 def test_each_method_gains_at_20_words_and_never_loses_over_a_point(curves, adapter):
-    accuracy = curves[1]
-    assert accuracy[adapter, 20] > accuracy["none", 0]
-    assert min(accuracy[adapter, size] for size in (1, 5)) >= accuracy["none", 0] - 1
+    (_, model), accuracy = curves
+    assert min(accuracy[adapter, size] for size in (1, 5, 20)) >= accuracy["none", 0] - 1
+    if model == "small" or adapter not in ("satd", "sasbd"):  # which model the cepstra alone
+        assert accuracy[adapter, 20] > accuracy["none", 0]
 
 
 def test_auto_is_within_a_point_of_the_best_single_method(curves):

@@ -27,23 +27,11 @@ def test_the_small_model_rejects_as_it_did(speech):
     assert accepted <= 0.15 and kept >= 0.9
 
 
-def right_near_09(speech, model, enrollment):
+@pytest.mark.parametrize("model", ["english", "small"])
+@pytest.mark.parametrize("enrollment", [0, 20])
+def test_about_nine_in_ten_answers_near_confidence_09_are_right(speech, model, enrollment):
     folder = speech / "rhyme"
     words = MEASURE["words_of"](folder)
     said, heard, confidence = MEASURE["answers"](folder, words, model, enrollment)
     near = np.abs(confidence - 0.9) <= 0.05
-    assert near.sum() > 30
-    return (said == heard)[near].mean()
-
-
-@pytest.mark.parametrize("enrollment", [0, 20])
-def test_about_nine_in_ten_of_the_small_models_answers_near_09_are_right(speech, enrollment):
-    assert 0.82 <= right_near_09(speech, "small", enrollment) <= 0.98
-
-
-@pytest.mark.parametrize("enrollment", [0, 20])
-def test_about_nine_in_ten_answers_near_confidence_09_are_right(speech, enrollment):
-    share = right_near_09(speech, None, enrollment)
-    assert share >= 0.82
-    if share > 0.98:
-        pytest.xfail(f"{share:.1%} are right: the confidence is too modest on clean speech")
+    assert near.sum() > 30 and 0.82 <= (said == heard)[near].mean() <= 0.98
