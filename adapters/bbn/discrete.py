@@ -38,13 +38,17 @@ class DiscreteDensities(Adaptation):
         codebooks: Sequence[Codebook],
         densities: Sequence[np.ndarray],
         fuzziness: float,
+        coarseness: int = 1,
     ) -> "DiscreteDensities":
-        """From each stream's P(codeword | state), as (states, codewords)."""
+        """From each stream's P(codeword | state), as (states, codewords).
+
+        Only one level in `coarseness` is used, so that the file compresses.
+        """
         lowest, step, levels = _LOG_RATIOS[0], _LOG_RATIOS[1] - _LOG_RATIOS[0], []
         for density in densities:
             ratios = density / np.maximum(state_shares(model) @ density, 1e-20)
             steps = (np.log(ratios + np.exp(lowest)) - lowest) / step
-            levels.append(np.rint(steps).clip(0, 255).astype(np.uint8))
+            levels.append((coarseness * np.rint(steps / coarseness)).clip(0, 255).astype(np.uint8))
         return cls(
             tuple(book.columns for book in codebooks),
             tuple(book.units for book in codebooks),

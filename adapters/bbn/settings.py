@@ -38,6 +38,7 @@ class Settings(Adapter):
     mapping_prior: float = 1000.0
     class_prior: float = 0.4
     share: float = 1.0  # of the discrete densities in a score; the Gaussians keep the rest
+    coarseness: int = 1  # the step of the stored log densities, in sixteenths of a nat
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -51,6 +52,7 @@ class Settings(Adapter):
             "fuzziness must be 0, or from 0.01 to 10",
         )
         require(0 < self.share <= 1, "share must be above 0 and at most 1")
+        require(1 <= self.coarseness <= 32, "coarseness must be from 1 to 32")
         require(self.seed >= 0, "seed cannot be negative")
         for name in ("backoff", "shift_prior", "codebook_prior", "mapping_prior", "class_prior"):
             require(0 <= getattr(self, name) <= _HEAVIEST, f"{name} must be from 0 to 1e9")
