@@ -12,9 +12,12 @@ from recognizer.adaptation.adaptations import (
     VarianceScales,
 )
 from recognizer.adaptation.adapter import Adaptation, Adapter
+from recognizer.adaptation.background import Background, background_of, cluster
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
+from recognizer.adaptation.flat_start import flat_start
 from recognizer.adaptation.spaces import find_space
 from recognizer.adaptation.training_speakers import read_speakers
+from recognizer.adaptation.word_models import InputTransform, WordModels
 from recognizer.errors import (
     ConfigError,
     EnrollmentError,
@@ -43,11 +46,13 @@ __all__ = [
     "Adaptation",
     "Adapter",
     "AdapterWithPrior",
+    "Background",
     "ConfigError",
     "Enrollment",
     "EnrollmentError",
     "FeatureTransform",
     "Gaussians",
+    "InputTransform",
     "MeanShifts",
     "MeanTransform",
     "NoSpeakerSpaceError",
@@ -64,11 +69,15 @@ __all__ = [
     "TooLittleSpeechError",
     "VarianceScales",
     "Word",
+    "WordModels",
+    "background_of",
     "caution",
+    "cluster",
     "feature_equations",
     "feature_prior",
     "find_space",
     "fit_feature_transform",
+    "flat_start",
     "merge",
     "principal_axes",
     "read_speakers",

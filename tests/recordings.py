@@ -24,3 +24,22 @@ def reading_of(words, pause=0.7):
     return samples + np.random.default_rng(0).normal(0, 5e-4, len(samples)).astype(
         np.float32
     ), spans
+
+
+def take_of(word, number, slower=1.0):
+    """A different saying of a bundled word for each number: its pace, level and noise vary."""
+    random, samples = np.random.default_rng(number), samples_of(word)
+    times = np.arange(0, len(samples) - 1, random.uniform(0.96, 1.04))
+    samples = np.interp(times, np.arange(len(samples)), samples) * random.uniform(0.5, 1)
+    if slower != 1:  # overlap and add, which keeps the pitch
+        window, drawn = np.hanning(480), np.zeros(round(len(samples) * slower) + 480)
+        for start in range(0, round((len(samples) - 480) * slower), 240):
+            drawn[start : start + 480] += window * samples[int(start / slower) :][:480]
+        samples = drawn
+    return in_a_room([samples], number, pause=0.2)
+
+
+def in_a_room(sounds, seed=0, pause=1.0):
+    gap = np.zeros(round(pause * RATE))
+    samples = np.concatenate([gap, *(part for sound in sounds for part in (sound, gap))])
+    return (samples + np.random.default_rng(seed).normal(0, 3e-4, len(samples))).astype(np.float32)

@@ -194,6 +194,21 @@ def test_a_model_and_a_speaker_of_two_streams_give_the_scores_that_they_gave_whe
     assert [each.weight for each in speaker.adapted(model).feature_streams] == expected["weights"]
 
 
+def test_word_models_on_a_networks_layers_give_the_answers_that_they_gave_when_made():
+    options = {"model": STORED / "format-3.model", "speaker": STORED / "format-3-taught.speaker"}
+    speaker = load_speaker(options["speaker"], model=options["model"])
+    assert speaker.taught == ("灯", "click") and speaker.takes[-1].is_sound
+    listener, model = Recognizer(speaker.taught, **options), load_model(options["model"])
+    assert [listener.recognize(t.audio.samples, rate=RATE).word for t in speaker.takes] == list(
+        speaker.words
+    )
+    hidden = model.hidden_layers(model.front_end.features(speaker.takes[0].audio))
+    expected = json.loads((STORED / "format-3-taught.json").read_text())
+    np.testing.assert_allclose(
+        speaker.word_models[0].cosines(hidden)[0].max(axis=1), expected, atol=0.03
+    )
+
+
 @pytest.mark.parametrize("name", ["network", "network_bank", "means"])
 def test_a_model_whose_network_is_cut_short_or_does_not_fit_is_damaged(name):
     archive = open_archive(STORED / "format-2.model", "model", 2)

@@ -6,4 +6,5 @@ stages:
   - {adapter: map, tie: phone-state, prior: 30, network_factor: 3}
   - {adapter: map, tie: state, prior: 20}
   - {adapter: variance, prior: 300, network_factor: 10}
+  - {adapter: whole-word}
 weigh_streams: true

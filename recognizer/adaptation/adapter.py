@@ -48,6 +48,8 @@ class Adapter(ABC):
     A field whose metadata has `path` set holds a file name, relative to the YAML file.
     """
 
+    adds_words: ClassVar[bool] = False  # whether it gives `WordModels`, and so can learn sounds
+
     @abstractmethod
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
         """Learn the speaker. The model must be left as it is."""

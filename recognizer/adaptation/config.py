@@ -44,6 +44,8 @@ class Chain(Adapter):
         for stage in self.stages:
             if isinstance(stage, OnStream) and stage.stream != model.first_stream.kind:
                 continue
+            if not (enrollment.clips or adds_words(stage)):  # there are only sounds
+                continue
             name = _settings_of(stage)["adapter"]
             if model.other_densities is not None:
                 raise ConfigError(f"{name} cannot follow a stage with discrete densities")
@@ -105,6 +107,18 @@ def load_config(
         return Config(name, adapters[0])
     options = {key: value for key, value in settings.items() if key != "stages"}
     return Config(name, replace(build_settings(Chain, options, where=where), stages=adapters))
+
+
+def adds_words(adapter: Adapter) -> bool:
+    if isinstance(adapter, Chain):
+        return any(map(adds_words, adapter.stages))
+    return (adapter.adapter if isinstance(adapter, OnStream) else adapter).adds_words
+
+
+def without_word_models(adapter: Adapter) -> Adapter:
+    """For work that asks only what becomes of the phone models."""
+    stages = adapter.stages if isinstance(adapter, Chain) else (adapter,)
+    return Chain(tuple(stage for stage in stages if not adds_words(stage)))
 
 
 def for_streams_of(model: AcousticModel, adapter: Adapter) -> Adapter:

@@ -7,6 +7,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from recognizer.audio.clip import Audio
+from recognizer.decoding.confidence import confidences
+from recognizer.decoding.decoder import Decoder
 from recognizer.errors import TooLittleSpeechError
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.contexts import SILENCE
@@ -14,11 +16,14 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.hmm.statistics import Alignment, Statistics
 from recognizer.hmm.topology import Topology
+from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.search.compiler import compile_graph
 from recognizer.search.forward_backward import align
 from recognizer.search.state_graph import StateGraph
 from recognizer.search.word_graph import WordGraph
+
+_MARKS = ("is_learnt", "is_speech", "pseudo_labelled")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,9 @@ class SpokenWord:
     name: str = "a recording"  # what messages call it
     audio: Audio | None = None  # only features that were drawn from a model have none
     front_end: FrontEnd | None = None  # which made the features from the audio
+    is_learnt: bool = False  # its word's pronunciations were taken from the recordings
+    is_speech: bool = True  # else it is a sound, such as a click, which phones cannot hold
+    pseudo_labelled: bool = False
 
     @classmethod
     def of_audio(
@@ -40,9 +48,15 @@ class SpokenWord:
 
     @classmethod
     def of_clip(
-        cls, model: AcousticModel, clip: ObservedClip, word: Word, name: str = "a recording"
+        cls,
+        model: AcousticModel,
+        clip: ObservedClip,
+        word: Word,
+        name: str = "a recording",
+        **marks: bool,
     ) -> "SpokenWord":
-        spoken = cls(word, *clip.analysis(model.front_end), name, clip.audio, model.front_end)
+        features, narrowband = clip.analysis(model.front_end)
+        spoken = cls(word, features, narrowband, name, clip.audio, model.front_end, **marks)
         vars(spoken)["observed"] = clip
         return spoken
 
@@ -55,8 +69,18 @@ class SpokenWord:
         if self.front_end in (None, model.front_end):
             return self
         if model.front_end not in self._others:
-            self._others[model.front_end] = self.of_clip(model, self.observed, self.word, self.name)
+            marks = {mark: getattr(self, mark) for mark in _MARKS}
+            other = self.of_clip(model, self.observed, self.word, self.name, **marks)
+            self._others[model.front_end] = other
         return self._others[model.front_end]
+
+    def hidden_layers(self, model: AcousticModel) -> np.ndarray:
+        """(frames, n): the network's input and layers, or without a network the cepstra."""
+        return self.observed.hidden_layers(model.first_stream)
+
+    def confidence(self, model: AcousticModel) -> float:
+        """The phone models' confidence that the clip says its word."""
+        return float(confidences(Decoder(model, [self.word]).decode(self.observed))[0])
 
     def alignment(self, model: AcousticModel) -> Alignment | None:
         """None if the clip is too short for its word. Computed once for each model."""
@@ -105,13 +129,25 @@ def _with_upper_band(alignment: Alignment, model: AcousticModel) -> Alignment:
 class Enrollment:
     clips: tuple[SpokenWord, ...] = field(repr=False)
     before_chain: AcousticModel | None = field(default=None, repr=False)
+    sounds: tuple[SpokenWord, ...] = field(default=(), repr=False)  # for word models alone
+
+    def by_word(self) -> dict[str, list[SpokenWord]]:
+        """The clips and sounds that the user labelled, and whose audio is known."""
+        words: dict[str, list[SpokenWord]] = {}
+        for clip in (*self.clips, *self.sounds):
+            if clip.audio and not clip.pseudo_labelled:
+                words.setdefault(label(clip.word.text), []).append(clip)
+        return words
 
     def unadapted(self, model: AcousticModel) -> AcousticModel:
         """An adapter's model, without what earlier stages have learnt of this speaker."""
         return self.before_chain or model
 
     def heard_by(self, model: AcousticModel) -> "Enrollment":
-        return Enrollment(tuple(clip.heard_by(model) for clip in self.clips))
+        clips, sounds = (
+            tuple(c.heard_by(model) for c in each) for each in (self.clips, self.sounds)
+        )
+        return Enrollment(clips, sounds=sounds)
 
     @property
     def narrowband(self) -> bool:

@@ -29,6 +29,7 @@ class Segment:
 
     start: float
     audio: Audio
+    background_db: float = -np.inf  # how loud the stream has lately been, against this peak
 
     @property
     def end(self) -> float:

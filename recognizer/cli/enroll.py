@@ -38,8 +38,9 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--config", metavar="NAME|FILE", help="the adapter (default auto)")
     shared.add_settings(parser)
     parser.add_argument("--prompts", metavar="FILE", help="the words that were read, with pauses")
-    text = "take this word's pronunciation from its recordings"
+    text = "learn this word from its sound, whatever its spelling"
     parser.add_argument("--learn", action="append", default=[], metavar="WORD", help=text)
+    parser.add_argument("--learn-all", action="store_true", help="the same for every word")
     text = "in place of RECORDINGS: files, folders or manifests that the recogniser labels"
     parser.add_argument("--unlabelled", nargs="*", metavar="AUDIO", help=text)
     shared.add_words_or_sentences(parser, "the words that --unlabelled may hold")
@@ -66,8 +67,10 @@ def _enroll_unlabelled(options: Namespace, given: dict[str, Any]) -> tuple[Speak
     is_listed = options.words or options.sentences
     if bool(options.unlabelled) == bool(options.recordings) or not is_listed:
         raise UsageError("give --unlabelled AUDIO and --words FILE, and no other RECORDINGS")
-    if options.prompts or options.learn or options.only:
-        raise UsageError("--prompts, --learn and --only need labels, so not --unlabelled")
+    if options.prompts or options.learn or options.learn_all or options.only:
+        raise UsageError(
+            "--prompts, --learn, --learn-all and --only need labels, so not --unlabelled"
+        )
     audio = options.unlabelled or options.recordings
     speaker = enroll_unlabelled(audio, options.words, sentences=options.sentences, **given)
     return speaker, len(speaker.left_out)
@@ -80,7 +83,8 @@ def _enroll_labelled(options: Namespace, given: dict[str, Any]) -> tuple[Speaker
     takes, failures = _read_prompted(options, model) if options.prompts else _read_labelled(options)
     if not takes:
         raise EnrollmentError(f"{options.recordings}: holds nothing that can be enrolled")
-    return enroll(takes, learn=options.learn, **given), failures  # type: ignore[arg-type]
+    given |= passed_on(options, "learn", "learn_all")
+    return enroll(takes, **given), failures  # type: ignore[arg-type]
 
 
 def _read_labelled(options: Namespace) -> tuple[list[Take], int]:
@@ -114,12 +118,13 @@ def _report(speaker: Speaker, out: Path) -> None:
     unlabelled = f"; {speaker.guessed} of them unlabelled" if speaker.guessed else ""
     seconds = f"{speaker.seconds:.1f} s{band}"
     print(f"used {len(speaker.words)} recordings ({seconds}){unlabelled}{left_out}")
-    for word, pronunciations in speaker.learnt.items():
-        print(f"learnt {word!r} as {' or '.join(' '.join(each) for each in pronunciations)}")
+    for word in speaker.taught:
+        phones = " or ".join(" ".join(each) for each in speaker.learnt.get(word, ()))
+        print(f"learnt {word!r} {f'as {phones}, ' if phones else ''}from its sound")
     print(
         f"adapted with {speaker.config_name}: {speaker.parameter_count:,} parameters, "
         f"likelihood gain {speaker.likelihood_gain:+.2f} a frame"
     )
-    if speaker.parameter_count and speaker.likelihood_gain <= 0:
+    if speaker.parameter_count and speaker.likelihood_gain <= 0 and not speaker.word_models:
         logger.warning("the adaptation gained nothing; record more words, or try another config")
     print(f"saved {out}")

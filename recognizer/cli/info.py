@@ -78,7 +78,7 @@ def _speaker(path: str) -> dict[str, Any]:
         "narrowband": speaker.narrowband,
         "stream_weights": [round(weight, 2) for weight in speaker.adaptation.weights],
         "words": list(speaker.words),
-        "learnt": list(speaker.learnt),
+        "learnt": list(speaker.taught),
         "parameters": parameters,
         "likelihood_gain": round(speaker.likelihood_gain, 3),
     }

@@ -15,10 +15,16 @@ def add_command(commands: Any, name: str, summary: str) -> ArgumentParser:
 
 def add_recognition(parser: ArgumentParser) -> None:
     add_words(parser)
+    add_only_speaker(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     parser.add_argument("--top", type=positive, metavar="N", help="show the N likeliest words")
     text = "answer <none> under this confidence; 0 never rejects"
     parser.add_argument("--threshold", type=probability, metavar="T", help=text)
+
+
+def add_only_speaker(parser: ArgumentParser) -> None:
+    text = "ignore voices other than those of --speaker; this is no authentication"
+    parser.add_argument("--only-speaker", action="store_true", help=text)
 
 
 def add_words(parser: ArgumentParser, *, required: bool = True) -> None:

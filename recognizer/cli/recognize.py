@@ -109,7 +109,7 @@ def _recognize(recognizer: Recognizer, options: Namespace, files: Sequence[_File
 
 
 def build_recognizer(options: Namespace) -> Recognizer:
-    names = ("sentences", "speaker", "model", "lexicon", "threshold", "top")
+    names = ("sentences", "speaker", "model", "lexicon", "threshold", "top", "only_speaker")
     given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
     return Recognizer(options.words, **given)
 

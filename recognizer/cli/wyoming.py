@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from urllib.parse import urlsplit
 
-from recognizer.cli.options import UsageError, add_words, probability
+from recognizer.cli.options import UsageError, add_only_speaker, add_words, probability
 from recognizer.cli.recognize import build_recognizer
 from recognizer.errors import ConfigError
 
@@ -19,6 +19,7 @@ _HOST, _PORT = "127.0.0.1", 10300
 
 def add_options(parser: ArgumentParser) -> None:
     add_words(parser, required=False)
+    add_only_speaker(parser)
     parser.add_argument(
         "--wake", "--wake-words", metavar="FILE", help="one wake word or phrase a line"
     )

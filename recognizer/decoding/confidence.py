@@ -34,23 +34,45 @@ class OperatingPoint:
     # that its rivals leave it.
     steepness: float = 2.5
     doubt: tuple[float, float] = (0, 0)  # between these odds, the other streams are asked too
+    chain_bonus: float = 0.0  # log odds: a word that was taught alone fits less well among others
 
 
 WORD_LIST = OperatingPoint(doubt=(-4, 1))
-SENTENCE = OperatingPoint(caution=1.0)  # it has no rival to lose to, which flatters it
-WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25)  # most talk is no wake word
+SENTENCE = OperatingPoint(
+    caution=1.0, chain_bonus=1.5
+)  # it has no rival to lose to, which flatters it
+WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25, chain_bonus=1.3)  # most talk is none
 
 
 def confidences(hypothesis: Hypothesis, point: OperatingPoint = WORD_LIST) -> np.ndarray:
     """Of each candidate (candidates,). What they lack of 1 is "none of these"."""
-    stream, fits = hypothesis.scorer.stream, _fits(hypothesis)
+    calibration, frames = hypothesis.scorer.stream.calibrated, len(hypothesis.scorer.observations)
+    odds, speech = hypothesis.odds, 1.0
+    if odds is None:
+        odds, speech, frames = _judged(hypothesis, point)
+    listed = logistic(point.steepness * (odds - point.caution))
+    return calibration.posteriors(hypothesis.scores, frames) * (listed * speech)
+
+
+def phone_odds(
+    hypothesis: Hypothesis, point: OperatingPoint, kept: np.ndarray | None = None
+) -> float:
+    """The log odds that the clip is a candidate, by the phones on the `kept` frames or on all."""
+    odds, speech, _ = _judged(hypothesis, point, kept)
+    doubt = math.log((speech + 1e-9) / (1 - speech + 1e-9))
+    return min(odds, point.caution + doubt / point.steepness)
+
+
+def _judged(
+    hypothesis: Hypothesis, point: OperatingPoint, kept: np.ndarray | None = None
+) -> tuple[float, float, int]:
+    """The log odds of a candidate, the probability of speech, and the frames of speech."""
+    stream, fits = hypothesis.scorer.stream, _fits(hypothesis, kept)
     odds = _listed_odds(stream, fits, hypothesis.scores)
     if point.doubt[0] < odds < point.doubt[1]:
         odds = _with_other_streams(hypothesis, odds)
-    listed = logistic(point.steepness * (odds - point.caution))
     speech = _is_speech(stream, fits, hypothesis.scorer.clip.features(stream))
-    frames = sum(fit.frames for fit in fits)
-    return stream.calibrated.posteriors(hypothesis.scores, frames) * (listed * speech)
+    return odds, speech, sum(fit.frames for fit in fits)
 
 
 def _with_other_streams(hypothesis: Hypothesis, odds: float) -> float:
@@ -64,15 +86,17 @@ def _with_other_streams(hypothesis: Hypothesis, odds: float) -> float:
     return total
 
 
-def _fits(hypothesis: Hypothesis) -> list[PathFit]:
+def _fits(hypothesis: Hypothesis, kept: np.ndarray | None = None) -> list[PathFit]:
     scorer, path = hypothesis.scorer, hypothesis.path
     topology, stream, observations = scorer.model.topology, scorer.stream, scorer.observations
+    if kept is not None:
+        observations, path = observations[kept], path[kept]
     (speech,) = (path != SILENCE).nonzero()
     words = 1 + hypothesis.word.pronunciations[0].count(WORD_BREAK)
     count = min(words, round(len(speech) / _STRETCH))
-    if count <= 1:
+    if count <= 1 and kept is None:
         return [PathFit.of(topology, stream, observations, path, scorer.rough)]
-    cuts = speech[np.arange(1, count) * len(speech) // count]
+    cuts = speech[np.arange(1, count) * len(speech) // max(count, 1)]
     return [
         PathFit.of(topology, stream, frames, states, stream.rough_scorer(frames))
         for frames, states in zip(np.split(observations, cuts), np.split(path, cuts), strict=True)

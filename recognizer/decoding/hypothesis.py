@@ -16,6 +16,10 @@ class Hypothesis:
     scores: np.ndarray  # (candidates,): the log likelihood of each one's best path
     scorer: ClipScorer
     path_of: Callable[[int], np.ndarray]  # a candidate's tied states, on the scorer's frames
+    # Where whole-word models have a say: the log odds that the clip is a candidate at all,
+    odds: float | None = None
+    # and where each of the best candidate's taught words begins and ends, as shares of the clip.
+    own_spans: tuple[tuple[float, ...], ...] = ()
 
     @cached_property
     def best(self) -> int:

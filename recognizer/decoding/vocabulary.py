@@ -10,7 +10,9 @@ from recognizer.audio.clip import Segment
 from recognizer.decoding.confidence import WAKE_WORD, WORD_LIST, OperatingPoint, confidences
 from recognizer.decoding.decoder import Decoder
 from recognizer.decoding.hypothesis import Hypothesis
+from recognizer.decoding.own_states import own_words
 from recognizer.decoding.results import Alternative, Result, phones_on
+from recognizer.decoding.word_combination import with_word_models
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.spelling import label
@@ -50,7 +52,7 @@ class Vocabulary(ABC):
         self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
     ) -> Result:
         """`spotted` is what the search found there inside running talk. `clip` saves work."""
-        hypothesis = self.decode(clip or ObservedClip(segment.audio))
+        hypothesis = self.decode(clip or ObservedClip.of(segment))
         return self._result(segment, hypothesis, self.operating_point)
 
     def meaning(self, text: str) -> object:
@@ -60,7 +62,11 @@ class Vocabulary(ABC):
     def state_graph(self, background: Background) -> StateGraph:
         """Compiled on first use: a short clip of a listed word needs none."""
         if background not in self._state_graphs:
-            graph = compile_graph(self.model.topology, self.word_graph(), background)
+            words, own = (
+                self.word_graph(),
+                own_words(self.model, live=background is not Background.SILENCE),
+            )
+            graph = compile_graph(self.model.topology, words, background, own)
             self._state_graphs[background] = graph
         return self._state_graphs[background]
 
@@ -74,11 +80,15 @@ class Vocabulary(ABC):
         )
         best, phones = alternatives[0], phones_on(found.clip_path, self.model.topology, segment)
         word = best.word if best.confidence >= self.threshold else None
-        return Result(word, best.confidence, phones[0].start, phones[-1].end, alternatives, phones)
+        shares = np.ravel(found.own_spans if found.own_spans or phones else (0, 1))
+        times = np.round(segment.start + segment.audio.seconds * shares, 3).tolist()
+        times += [time for phone in phones for time in (phone.start, phone.end)]
+        return Result(word, best.confidence, min(times), max(times), alternatives, phones)
 
     @cached_property
-    def _labels(self) -> set[str]:
-        return {label(word.text) for word in self.words}
+    def _labels(self) -> dict[str, int]:
+        """Each word's place, by its label."""
+        return {label(word.text): place for place, word in enumerate(self.words)}
 
 
 class WordList(Vocabulary):
@@ -93,7 +103,12 @@ class WordList(Vocabulary):
         return WordGraph.of_words(self.words)
 
     def decode(self, clip: ObservedClip) -> Hypothesis:
-        return self._decoder.decode(clip)
+        found = self._decoder.decode(clip)
+        if not self.model.word_models:
+            return found
+        return with_word_models(
+            found, clip, self._labels, WORD_LIST, lambda word: self._alone(word).decode(clip)
+        )
 
     def with_model(self, model: AcousticModel) -> "WordList":
         return WordList(model, self.words, self.threshold, self.top)
@@ -104,5 +119,9 @@ class WordList(Vocabulary):
         if not spotted:
             return super().recognize(segment, clip=clip)
         # A wake word's rival is all other talk, so the rest of the list says nothing about it.
-        alone = self._alone(spotted[0].tag).decode(clip or ObservedClip(segment.audio))
-        return self._result(segment, alone, WAKE_WORD)
+        clip = clip or ObservedClip.of(segment)
+        alone = self._alone(spotted[0].tag).decode(clip)
+        found = with_word_models(
+            alone, clip, {label(alone.word.text): 0}, WAKE_WORD, lambda _: alone
+        )
+        return self._result(segment, found, WAKE_WORD)

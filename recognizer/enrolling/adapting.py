@@ -8,12 +8,21 @@ from functools import partial
 
 from recognizer.adaptation.adaptations import PerStream, Steps
 from recognizer.adaptation.adapter import Adaptation, Adapter
-from recognizer.adaptation.config import Chain, Config, for_streams_of, load_config
+from recognizer.adaptation.config import (
+    Chain,
+    Config,
+    adds_words,
+    for_streams_of,
+    load_config,
+    without_word_models,
+)
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
+from recognizer.enrolling.advice import advice_on
 from recognizer.enrolling.stream_weights import choose_weights
 from recognizer.errors import EnrollmentError, WordError
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_checks import gives_finite_scores
+from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.speakers.speaker import Speaker, Take
 from recognizer.verification.screening import screen
@@ -35,8 +44,8 @@ def adapt(adapter: Adapter, model: AcousticModel, enrollment: Enrollment) -> Per
     if not gives_finite_scores(learnt.apply(model)):
         raise EnrollmentError("the adapter gave a model that is not finite")
     if isinstance(adapter, Chain) and adapter.weigh_streams and model.feature_streams[1:]:
-        weights = choose_weights(model, enrollment, partial(adapt_streams, adapter, model))
-        learnt = replace(learnt, weights=weights)
+        on_phones = partial(adapt_streams, without_word_models(adapter), model)
+        learnt = replace(learnt, weights=choose_weights(model, enrollment, on_phones))
     return learnt
 
 
@@ -64,12 +73,22 @@ def enroll_takes(
         raise EnrollmentError("there are no recordings to enroll")
     pseudo_labelled = [take for take in takes if take.pseudo_labelled]  # which need no screening
     labelled = [take for take in takes if not take.pseudo_labelled]
-    screened = screen(model, labelled, sum(not take.pseudo_labelled for take in takes[:trusted]))
-    enrollment = Enrollment((*screened.clips, *clips_of(pseudo_labelled, model, model.lexicon)))
-    if not enrollment.clips:
-        cause = screened.left_out[0] if labelled else f"{model.name} lacks the phones of its word"
+    known, sounds = sum(not t.pseudo_labelled for t in takes[:trusted]), adds_words(config.adapter)
+    screened = screen(model, labelled, known, sounds=sounds)
+    clips = (*screened.enrollment.clips, *clips_of(pseudo_labelled, model, model.lexicon))
+    enrollment = replace(screened.enrollment, clips=clips)
+    advice_if_refused = "; to learn them from their sound, give --learn-all" * bool(
+        screened.misfits
+    )
+    if not (clips or (sounds and enrollment.sounds)):
+        cause = (
+            f"{config.name} learns no sounds"
+            if labelled
+            else f"{model.name} lacks the phones of its word"
+        )
+        cause = screened.left_out[0] if screened.left_out else cause
         more = f" (and {len(takes) - 1} more)" if len(takes) > 1 else ""
-        raise EnrollmentError(f"no recording can be used: {cause}{more}")
+        raise EnrollmentError(f"no recording can be used: {cause}{more}{advice_if_refused}")
     for message in screened.left_out:
         logger.warning("left out %s", message)
 
@@ -77,9 +96,9 @@ def enroll_takes(
         adaptation = adapt(config.adapter, model, enrollment)
     except EnrollmentError as problem:
         raise type(problem)(f"{config.name}: {problem}") from None
-    return Speaker(
+    speaker = Speaker(
         adaptation,
-        float(adaptation.likelihood_gain(model, enrollment)),
+        float(adaptation.likelihood_gain(model, enrollment)) if clips else 0.0,
         config.name,
         config.settings,
         model.fingerprint,
@@ -88,16 +107,23 @@ def enroll_takes(
         screened.learnt,
         screened.left_out,
     )
+    advice = tuple(advice_on(speaker, model, screened, takes[trusted:]))
+    for message in advice:
+        logger.warning("%s", message)
+    return replace(speaker, advice=advice)
 
 
 def clips_of(takes: Iterable[Take], model: AcousticModel, lexicon: Lexicon) -> list[SpokenWord]:
-    """Unscreened. A take whose phones the model lacks is passed over."""
+    """Unscreened. A sound, or a take whose phones the model lacks, is passed over."""
     clips = []
-    for take in takes:
+    for take in (take for take in takes if not take.is_sound):
         as_listed = Lexicon("none", {take.text: take.typed}, lexicon.phones)
         with suppress(WordError):
             word = (as_listed if take.pseudo_labelled else lexicon).pronounce(take.text)
-            clips.append(SpokenWord.of_audio(model, take.audio, word, take.name))
+            clip, is_pseudo = ObservedClip(take.audio), take.pseudo_labelled
+            clips.append(
+                SpokenWord.of_clip(model, clip, word, take.name, pseudo_labelled=is_pseudo)
+            )
     return clips
 
 

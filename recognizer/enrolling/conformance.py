@@ -80,10 +80,13 @@ def _takes(rates: tuple[int, ...], count: int | None) -> list[Take]:
 
 
 def _scores(speaker: Speaker, model: AcousticModel) -> np.ndarray:
-    """Of every state, in each stream, on a wideband and a telephone clip (states, all frames)."""
+    """Of every state, in each stream, on a wideband and a telephone clip, in one row."""
     clips = [ObservedClip(take.audio) for take in _takes((_WIDE, _TELEPHONE), 2)]
     streams = speaker.adapted(model).feature_streams
-    return np.hstack([s.score(clip.observations(s)).values for s in streams for clip in clips])
+    scores = [s.score(clip.observations(s)).values for s in streams for clip in clips]
+    for chains in streams[0].word_models:
+        scores += [chains.cosines(clip.hidden_layers(streams[0]))[0] for clip in clips]
+    return np.concatenate([each.ravel() for each in scores])
 
 
 def _digest(model: AcousticModel) -> bytes:

@@ -8,15 +8,14 @@ from typing import Any
 from recognizer.adaptation.config import ConfigSource, load_config
 from recognizer.audio.sources import load_audio
 from recognizer.enrolling.adapting import config_of, enroll_takes
+from recognizer.enrolling.cutting import cut_takes
 from recognizer.enrolling.loading import SpeakerSource, load_speaker
 from recognizer.errors import EnrollmentError
 from recognizer.files.disk import PathLike
 from recognizer.files.manifest import read_recordings
 from recognizer.files.recording import Stretch
-from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import ModelSource, load_model
 from recognizer.lexicon.spelling import fold, label
-from recognizer.live.long_clips import main_speech
 from recognizer.runtime.threads import one_thread
 from recognizer.speakers.speaker import Speaker, Take
 
@@ -30,14 +29,15 @@ def enroll(
     model: ModelSource = None,
     lexicon: PathLike | None = None,
     learn: Iterable[str] = (),
+    learn_all: bool = False,
     add_to: SpeakerSource | None = None,
 ) -> Speaker:
     """Learn a voice from pairs of audio and word, or from a manifest or a folder.
 
     Audio is a path, a file's bytes, or (samples, rate). `config` is a bundled name, a YAML file, a
     mapping or an `Adapter`; by default "auto", or that of `add_to`. `settings` override it. The
-    words in `learn` take their pronunciations from the recordings. Silent and mislabelled
-    recordings are named in the speaker's `left_out`.
+    words in `learn`, or with `learn_all` those of all the new recordings, are learnt from their
+    sound. Silent and mislabelled recordings are named in the speaker's `left_out`.
     """
     model = load_model(model)
     earlier = None if add_to is None else load_speaker(add_to, model=model)
@@ -50,22 +50,24 @@ def enroll(
 
     to_learn = {label(word) for word in ([learn] if isinstance(learn, str) else learn)}
     trusted = () if earlier is None else earlier.takes
-    takes = [*trusted, *(_take(model, number, pair) for number, pair in enumerate(recordings, 1))]
+    new = [_take(number, pair) for number, pair in enumerate(recordings, 1)]
+    takes = [*trusted, *cut_takes(model, new)]
     if missing := to_learn - {label(take.text) for take in takes}:
         raise EnrollmentError(f"there is no recording of {min(missing)!r} to learn it from")
+    to_learn |= {label(take.text) for take in takes[len(trusted) :] if learn_all}
     for number, take in enumerate(takes):
         typed = entries.get(fold(take.text)) or entries.get(label(take.text), take.typed)
         takes[number] = replace(take, typed=typed, learn=take.learn or label(take.text) in to_learn)
     return enroll_takes(takes, len(trusted), chosen, model)
 
 
-def _take(model: AcousticModel, number: int, pair: Any) -> Take:
+def _take(number: int, pair: Any) -> Take:
     if isinstance(pair, Take):
-        return replace(pair, audio=main_speech(model, pair.audio).audio)
+        return pair
     if not (isinstance(pair, Sequence) and len(pair) == 2 and isinstance(pair[1], str)):
         raise EnrollmentError(f"recording {number}: expected a pair of audio and its word")
     source, text = pair
     name = str(source) if isinstance(source, str | OsPath | Stretch) else f"recording {number}"
     if not text.strip():
         raise EnrollmentError(f"{name}: its word is empty")
-    return Take(main_speech(model, load_audio(source)).audio, " ".join(text.split()), name)
+    return Take(load_audio(source), " ".join(text.split()), name)

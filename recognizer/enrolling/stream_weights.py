@@ -18,7 +18,7 @@ from recognizer.enrolling.prompts import everyday_words
 from recognizer.errors import EnrollmentError, WordError
 from recognizer.hmm.model import AcousticModel
 
-_LEAST_TAKES, _MOST_TAKES, _MOST_RIVALS = 6, 40, 200
+_LEAST_TAKES, _MOST_TAKES, _MOST_RIVALS = 6, 24, 200
 _STEPS = 20  # of the grid of weights
 _MISLABELLED = 0.05  # added to a take's probability, so that no single take decides
 
@@ -27,7 +27,7 @@ def choose_weights(
     model: AcousticModel, enrollment: Enrollment, adapt: Callable[[Enrollment], Adaptation]
 ) -> tuple[float, ...]:
     """The posterior mean of the weights, or none if there are too few takes to tell."""
-    clips = enrollment.clips[:: -(-len(enrollment.clips) // _MOST_TAKES)]
+    clips = enrollment.clips[:: max(-(-len(enrollment.clips) // _MOST_TAKES), 1)]
     if len(clips) < _LEAST_TAKES:
         return ()
     steps = product(range(1, _STEPS), repeat=len(model.feature_streams))

@@ -193,8 +193,11 @@ class FrontEnd:
         """The frames that are worth searching."""
         if not self.settings.energy:  # the level is not known
             return slice(0, len(features))
-        to_decibels = self.dct * np.float32(10 / np.log(10))
-        return trim_silence(features.take(self.streams[0], axis=1) @ to_decibels, _PADDING)
+        return trim_silence(self.decibels(features), _PADDING)
+
+    def decibels(self, features: np.ndarray) -> np.ndarray:
+        """The log-mel spectrum (frames, filters), as far as the features keep it."""
+        return features.take(self.streams[0], axis=1) @ (self.dct * np.float32(10 / np.log(10)))
 
     def _is_narrowband(self, mel_power: np.ndarray, rate: int) -> bool:
         s = self.settings

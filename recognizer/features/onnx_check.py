@@ -1,9 +1,10 @@
-"""Checking an ONNX graph before it is run, since a model file may come from anybody.
+"""Reading an ONNX graph: it is checked before it is run, since a model may come from anybody.
 
 A graph can name files on the disk as its weights, and operators in other libraries. The `onnx`
 package is large, so the few fields that matter are read here from the protocol buffer.
 """
 
+import re
 from collections.abc import Iterator
 
 from recognizer.files.settings import require
@@ -24,6 +25,8 @@ _INNER = {
 # and those that are refused: functions, inner graphs, sparse tensors and external data.
 _REFUSED = {"model": {20, 25}, "graph": {15}, "attribute": {6, 11, 22, 23}}
 _OPERATOR, _DOMAIN, _EXTERNAL_DATA, _DATA_LOCATION = 4, 7, 13, 14
+_GRAPH, _NODE, _NODE_OUTPUT, _GRAPH_OUTPUT, _NAME = 7, 1, 2, 12, 1
+_LAYER_SUM = re.compile(rb"/layers\.(\d+)/Add(_\d+)?_output_0")  # as PyTorch's exporter names it
 
 
 def check_graph(data: memoryview, message: str = "model") -> None:
@@ -42,6 +45,28 @@ def check_graph(data: memoryview, message: str = "model") -> None:
             require(name in known, f"its network has the unknown operator {str(name)[1:]}")
         elif inner := _INNER.get(message, {}).get(number):
             check_graph(value, inner)
+
+
+def with_layer_outputs(graph: bytes) -> tuple[bytes, list[str]]:
+    """The graph with each layer's last sum as a further output, and those outputs' names."""
+
+    def inside(data: memoryview, wanted: int) -> list[memoryview]:
+        return [v for n, v in _fields(data) if n == wanted and not isinstance(v, int)]
+
+    nodes = [node for each in inside(memoryview(graph), _GRAPH) for node in inside(each, _NODE)]
+    names = (bytes(name) for node in nodes for name in inside(node, _NODE_OUTPUT))
+    last = {found[1]: found[0] for found in map(_LAYER_SUM.fullmatch, names) if found}
+    outputs = b"".join(_field(_GRAPH_OUTPUT, _field(_NAME, name)) for name in last.values())
+    # A message that comes twice is merged with itself, so the outputs need only be appended.
+    return graph + _field(_GRAPH, outputs), [name.decode() for name in last.values()]
+
+
+def _field(number: int, content: bytes) -> bytes:
+    head, size = [number * 8 + 2], len(content)
+    while size >= 128:
+        head.append(size % 128 + 128)
+        size //= 128
+    return bytes([*head, size]) + content
 
 
 def _fields(data: memoryview) -> Iterator[tuple[int, int | memoryview]]:

@@ -17,6 +17,7 @@ from recognizer.hmm.speaker_space import SpeakerSpace
 from recognizer.hmm.streams import FeatureMap, FeatureStream
 from recognizer.hmm.topology import Topology
 from recognizer.hmm.tree import TyingTree
+from recognizer.hmm.word_chains import WordChains
 from recognizer.lexicon.lexicon import Lexicon
 
 _OF_THE_TOPOLOGY = {each.name for each in fields(Topology)}
@@ -51,6 +52,7 @@ class AcousticModel:
         merged_space: SpeakerSpace | None = None
         feature_maps: tuple[FeatureMap, ...] = ()
         other_densities: Densities | None = None
+        word_models: tuple[WordChains, ...] = ()
     else:
 
         def __init__(self, topology: Topology, feature_streams: tuple, **given: Any) -> None:
@@ -70,6 +72,13 @@ class AcousticModel:
     @property
     def first_stream(self) -> FeatureStream:
         return self.feature_streams[0]
+
+    @property
+    def is_first_stream(self) -> bool:
+        """False for a later stream of `by_stream`."""
+        return (
+            not self.whole or self.whole.first_stream.fingerprint == self.first_stream.fingerprint
+        )
 
     @cached_property
     def by_stream(self) -> tuple["AcousticModel", ...]:

@@ -109,6 +109,11 @@ def gives_finite_scores(model: AcousticModel) -> bool:
             scores = each.scores(each.front_end.features_of_power(noise))
         if scores.shape != (each.gaussians.state_count, 3) or not np.isfinite(scores).all():
             return False
+        for chains in each.word_models:
+            hidden = each.hidden_layers(each.front_end.features_of_power(noise))
+            with np.errstate(all="ignore"):
+                if not np.isfinite(np.vstack(chains.cosines(hidden))).all():
+                    return False
     return True
 
 

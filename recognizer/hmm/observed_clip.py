@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from recognizer.audio.clip import Audio
+from recognizer.audio.clip import Audio, Segment
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.streams import ALL_FRAMES, FeatureStream
 
@@ -20,7 +20,15 @@ class ObservedClip:
         """Without audio, the one analysis that is given serves every front end."""
         self.audio, self._analyses, self._least_frames = audio, analyses or {}, 0
         self._extracted: dict[Hashable, np.ndarray] = {}
+        self.background_db = -np.inf
+        self._hidden: dict[Hashable, np.ndarray] = {}
         self._stretched: dict[int, ObservedClip] = {}
+
+    @classmethod
+    def of(cls, segment: Segment) -> "ObservedClip":
+        clip = cls(segment.audio)
+        clip.background_db = segment.background_db
+        return clip
 
     def analysis(self, front_end: FrontEnd) -> Analysis:
         if front_end not in self._analyses:
@@ -36,10 +44,19 @@ class ObservedClip:
 
     def extracted(self, stream: FeatureStream, frames: slice = ALL_FRAMES) -> np.ndarray:
         if (key := (stream.front_end, stream.extractor)) not in self._extracted:
+            if stream.word_models:  # they will ask for the layers
+                self.hidden_layers(stream)
+                return self._extracted[key][frames]
             if stream.extracts_parts and frames != ALL_FRAMES:
                 return stream.extract(*self.analysis(stream.front_end), frames)
             self._extracted[key] = stream.extract(*self.analysis(stream.front_end))
         return self._extracted[key][frames]
+
+    def hidden_layers(self, stream: FeatureStream) -> np.ndarray:
+        if (key := (stream.front_end, stream.extractor)) not in self._hidden:
+            both = stream.extract_with_layers(*self.analysis(stream.front_end))
+            self._extracted[key], self._hidden[key] = both
+        return self._hidden[key]
 
     def restore(self, stream: FeatureStream, extracted: np.ndarray) -> None:
         """Take what `extracted` gave in another process."""

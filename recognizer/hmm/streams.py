@@ -22,6 +22,7 @@ from recognizer.hmm.gaussians import Densities, Gaussians, Scorer
 from recognizer.hmm.rough_scores import RoughScorer
 from recognizer.hmm.scores import Scores
 from recognizer.hmm.speaker_space import SpeakerSpace
+from recognizer.hmm.word_chains import WordChains
 
 # From observations (frames, dimensions) to observations of the same shape.
 FeatureMap = Callable[[np.ndarray], np.ndarray]
@@ -46,12 +47,23 @@ class FeatureStream(ABC):
     stored_in: str = ""  # the bundled model that holds its arrays, if its own file does not
     feature_maps: tuple[FeatureMap, ...] = ()
     other_densities: Densities | None = None  # scored in place of the Gaussians
+    word_models: tuple[WordChains, ...] = ()  # a speaker's, or those of a household's members
 
     @abstractmethod
     def extract(
         self, features: np.ndarray, narrowband: bool = False, frames: slice = ALL_FRAMES
     ) -> np.ndarray:
         """The costly step. Training and `ObservedClip` keep its result."""
+
+    @abstractmethod
+    def extract_with_layers(
+        self, features: np.ndarray, narrowband: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The same and the `hidden_layers`, for little more work."""
+
+    def hidden_layers(self, features: np.ndarray) -> np.ndarray:
+        """What whole-word models score (frames, n)."""
+        return self.extract_with_layers(features)[1]
 
     @property
     @abstractmethod
@@ -173,6 +185,15 @@ class CepstralStream(FeatureStream):
         unheard = self.front_end.upper_band if narrowband else slice(0)
         return self.correction(features, unheard, frames)
 
+    def extract_with_layers(
+        self, features: np.ndarray, narrowband: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """With no network, the telephone band's cepstra of three frames stand in for layers."""
+        extracted = self.extract(features, narrowband)
+        around = np.arange(len(features))[:, None] + np.array([-3, 0, 3])
+        cepstra = extracted[:, : self.narrow_dimensions].take(around, axis=0, mode="clip")
+        return extracted, cepstra.reshape(len(features), -1).astype(np.float32)
+
     @property
     def extractor(self) -> Hashable:
         return self.correction, self.dimensions
@@ -196,6 +217,11 @@ class NetworkStream(FeatureStream):
         self, features: np.ndarray, narrowband: bool = False, frames: slice = ALL_FRAMES
     ) -> np.ndarray:
         return self.network(features)[frames]  # it has learnt what a missing band sounds like
+
+    def extract_with_layers(
+        self, features: np.ndarray, narrowband: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return self.network.with_hidden_layers(features)
 
     @property
     def extractor(self) -> Hashable:

@@ -39,11 +39,21 @@ class Topology:
         """The phone loop's states, three to a phone and free of context. They follow the tied."""
         return len(self.self_loops) + np.arange(STATES_PER_PHONE * (len(self.phones) - 1))
 
+    @property
+    def first_own_state(self) -> int:
+        """From here on, states belong to a speaker's whole words. Their transitions are free."""
+        return int(self.phone_states[-1]) + 1
+
     @cached_property
     def phone_state_of(self) -> np.ndarray:
         """Each tied state's place among the `phone_states` (states,). Silence has none."""
         phones, positions = self.tree.origins.T
         return STATES_PER_PHONE * (phones - 1) + positions
+
+    @property
+    def stand_in(self) -> tuple[Pronunciation, ...]:
+        """For a listed word that has no phones, such as a click. It is unlike any real word."""
+        return ((self.phones[1], self.phones[-1]) * 3,)
 
     def word_phones(self, pronunciation: Pronunciation) -> WordPhones:
         return phones_of(pronunciation, self._phone_numbers)

@@ -51,6 +51,12 @@ class Lexicon:
             raise WordError(f"cannot pronounce {shown!r}: {problem}") from None
         return Word(text, pronunciations, word.guessed, word.dropped)
 
+    def can_pronounce(self, text: str) -> bool:
+        try:
+            return bool(self.pronounce(text))
+        except WordError:
+            return False
+
     def parse_phones(self, text: str) -> Pronunciation:
         """A pronunciation as a user typed it. Raises WordError at an unknown phone."""
         return parse_pronunciation(text, self._known_phones)

@@ -5,12 +5,16 @@ speaker while other people talk. A breath or a false start may come before it, a
 may follow at once.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from recognizer.decoding.results import Result
 from recognizer.decoding.vocabulary import Vocabulary
-from recognizer.live.endpointer import Speech, Utterance
 from recognizer.live.settings import LiveSettings
+from recognizer.live.utterance import Speech, Utterance
+
+_LONGEST_TAUGHT, _FILLED = 6.0, 0.6  # seconds, and the share of them that the word must take
 
 
 class CommandFilter:
@@ -32,12 +36,32 @@ class CommandFilter:
                 self._note_talk(part)
             if result is not None:
                 answers.append((part, result))
+        if not any(result.word for _, result in answers):
+            answers = self._as_one_word(utterance, vocabulary) or answers
         for part, result in answers:
-            if result.word:
+            if result.word and not part.is_brief_word:
                 self._speaker = (part.end, part.level)
         return answers
 
+    def _as_one_word(
+        self, utterance: Utterance, vocabulary: Vocabulary
+    ) -> list[tuple[Speech, Result]]:
+        """The search may have cut up a taught word, since it is unlike any phones."""
+        first, last = utterance.parts[0], utterance.parts[-1]
+        if first is last or not any(len(each.taught) for each in vocabulary.model.word_models):
+            return []
+        whole = replace(first, end=last.end, level=utterance.level, clip=utterance.clip)
+        if self._is_somebody_else(whole) or whole.seconds > _LONGEST_TAUGHT:
+            return []
+        result = vocabulary.recognize(replace(whole.clip, background_db=last.clip.background_db))
+        fills = (
+            result.end - result.start > _FILLED * whole.seconds
+        )  # else it is a word in a sentence
+        return [(whole, result)] if result.word and fills else []
+
     def _may_be_a_command(self, part: Speech) -> bool:
+        if part.is_brief_word:  # too short for its level to be compared with speech
+            return not self._is_in_a_sentence(part)
         is_click = part.audible < self._settings.click
         if is_click or self._is_in_a_sentence(part) or self._is_somebody_else(part):
             return False
@@ -49,7 +73,8 @@ class CommandFilter:
     def _follows_talk(self, part: Speech) -> bool:
         when, level = self._talk
         is_near = part.start - when < self._settings.sentence_gap
-        return is_near and part.level < level + self._settings.faint
+        margin = self._settings.taught_faint if part.is_taught else self._settings.faint
+        return is_near and part.level < level + margin
 
     def _is_somebody_else(self, part: Speech) -> bool:
         when, level = self._speaker

@@ -6,49 +6,22 @@ the blocks that bring it.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from recognizer.audio.clip import Segment
+from recognizer.decoding.own_states import brief_words, own_words
 from recognizer.hmm.model import AcousticModel
+from recognizer.lexicon.spelling import label
 from recognizer.limits import MAX_SEGMENT_SECONDS
 from recognizer.live.audio_buffer import AudioBuffer
 from recognizer.live.live_search import LiveSearch, PathSegment
 from recognizer.live.settings import LiveSettings
+from recognizer.live.utterance import Speech, Utterance
 from recognizer.live.window_scores import silence_scores, window_scores
 from recognizer.search.state_graph import StateGraph
-from recognizer.search.word_graph import Route
-
-
-@dataclass(frozen=True)
-class Speech:
-    """Speech without a silence in it, or one sentence of the graph. Times are in seconds."""
-
-    start: float
-    end: float
-    level: float  # of its peak, in decibels
-    audible: float  # how long it stays near that peak
-    route: Route  # through the graph; none if talk explains the speech better
-    clip: Segment  # with padding, which stops short of any neighbour
-
-    @property
-    def seconds(self) -> float:
-        return self.end - self.start
-
-
-@dataclass(frozen=True)
-class Utterance:
-    """What is said between two pauses. Inside talk, each spotted sentence is one."""
-
-    parts: tuple[Speech, ...]
-    whole_parts: tuple[Speech, ...]  # without false starts and clicks, unless nothing else is left
-    clip: Segment
-
-    @property
-    def level(self) -> float:
-        return max(part.level for part in self.parts)
+from recognizer.search.word_graph import Arc
 
 
 class Endpointer:
@@ -57,13 +30,13 @@ class Endpointer:
     def __init__(
         self, model: AcousticModel, graph: StateGraph, rate: int, settings: LiveSettings
     ) -> None:
-        self._model, self._settings, self._spotting = model, settings, settings.spotting
+        self._settings, self._spotting = settings, settings.spotting
         self._frame_seconds = model.front_end.frame_seconds
         self._buffer = AudioBuffer(rate, self._frame_seconds)
-        self._search = LiveSearch(model, graph, settings)
+        self._listen_with(model, graph)
         self._pause, self._padding = self._frames(settings.pause), self._frames(settings.padding)
         self._quiet_ahead = 0  # frames after the search's last that are known to be quiet
-        self._step = self._frames(self._settings.step)
+        self._step = self._usual_step
         self._peaks: dict[PathSegment, float] = {}  # of the segments that were last looked at
         self._done = 0  # all speech before this frame has been given out
         self._undecided: int | None = None  # where the speech begins that has not
@@ -77,8 +50,17 @@ class Endpointer:
     def use(self, model: AcousticModel, graph: StateGraph) -> None:
         """Search another graph from now on. Speech that is under way is heard again."""
         frame = max(round(self.settled / self._frame_seconds) - self._pause, self._done)
-        self._model, self._search = model, LiveSearch(model, graph, self._settings)
+        self._listen_with(model, graph)
         self._search.restart(frame)
+
+    def _listen_with(self, model: AcousticModel, graph: StateGraph) -> None:
+        self._model, self._search = model, LiveSearch(model, graph, self._settings)
+        own, brief = own_words(model, live=True), brief_words(model)
+        texts = {arc: label(arc.word.text) for arc in graph.words.arcs if own and arc.word}
+        self._taught = {arc for arc, text in texts.items() if text in own}
+        self._brief = {arc for arc, text in texts.items() if text in brief}
+        step = self._settings.brief_step if self._brief else self._settings.step
+        self._usual_step = self._frames(step)
 
     def feed(self, samples: np.ndarray) -> Iterator[Utterance]:
         """The utterances that end with these float32 samples (n, channels)."""
@@ -108,7 +90,7 @@ class Endpointer:
             return
         first = max(horizon - self._frames(self._settings.window), 0)
         start, peak = search.frame, _peak(buffer.levels(first, horizon))
-        quiet = buffer.levels(start, horizon) < self._least_level(peak)
+        quiet = buffer.levels(start, horizon) < self._least_level(peak, self._settings.faint)
         quiet |= buffer.over_room(start, horizon) < self._settings.active
         quiet, ahead = np.split(quiet, [end - start])
         self._quiet_ahead = len(ahead) if (~ahead).sum() <= 1 else 0
@@ -131,18 +113,18 @@ class Endpointer:
                 search.give_up()  # or what comes next could join what has been answered
             yield self._utterance(group, groups[0][0].start if groups else now)
 
-        self._undecided, self._step = None, self._frames(self._settings.step)
+        self._undecided, self._step = None, self._usual_step
         if groups:
             self._undecided, quiet = groups[0][0].start, now - groups[0][-1].end
-            if quiet and quiet < self._pause:
-                wait = self._pause - quiet - self._quiet_ahead
+            if quiet and quiet < (pause := self._pause_after(groups[0])):
+                wait = pause - quiet - self._quiet_ahead
                 self._step = max(wait, self._frames(self._settings.least_step))
         elif segments and (segments[-1].end == now or search.may_go_on):
             self._undecided = segments[-1].start
         talk = sum(each.end - each.start for each in path if not each.route and each.end < now)
         is_listed = any(segment.route for segment in segments) or search.may_go_on
         is_in_talk = talk > self._frames(settings.long_talk) and not (self._spotting or is_listed)
-        if is_in_talk and self._step == self._frames(settings.step):
+        if is_in_talk and self._step == self._usual_step:
             self._step *= 2  # no command is near, so the work can be saved
         # The best path may yet change its mind about the last moments.
         past = round(self.settled / self._frame_seconds) - self._frames(self._settings.window)
@@ -154,21 +136,28 @@ class Endpointer:
         if search.frame - group[0].start >= self._frames(MAX_SEGMENT_SECONDS):
             return True
         quiet = search.frame - group[-1].end
-        if is_last and (not quiet or quiet + self._quiet_ahead < self._pause):
+        if is_last and (not quiet or quiet + self._quiet_ahead < self._pause_after(group)):
             return False
         is_whole = is_last and group[-1].route
         patience = self._frames(self._settings.patience)
         return not search.may_go_on or bool(is_whole and quiet >= patience)
 
+    def _pause_after(self, group: list[PathSegment]) -> int:
+        is_brief = len(group) == 1 and _says_only(group[0], self._brief)
+        return self._frames(self._settings.brief_pause) if is_brief else self._pause
+
     def _foreground(self, segments: list[PathSegment]) -> list[PathSegment]:
         """Without the background."""
         self._peaks = {s: self._peaks.get(s) or _peak(self._levels(s)) for s in segments}
-        least = self._least_level(max(self._peaks.values(), default=0))
+        least = self._least_level(max(self._peaks.values(), default=0), self._settings.faint)
+        taught = {s: peak for s, peak in self._peaks.items() if _says_only(s, self._taught)}
+        if taught and (peak := max(taught.values())) == max(self._peaks.values()):
+            least = max(least, self._least_level(peak, self._settings.taught_faint))
         return [segment for segment, level in self._peaks.items() if level > least]
 
-    def _least_level(self, peak: float) -> float:
+    def _least_level(self, peak: float, margin: float) -> float:
         """A faint sound is the speaker's own weak one, unless the background is as loud."""
-        faint = peak - self._settings.faint
+        faint = peak - margin
         return min(faint, self._buffer.background(faint) + self._settings.over_background)
 
     def _between_pauses(self, segments: list[PathSegment]) -> list[list[PathSegment]]:
@@ -182,12 +171,18 @@ class Endpointer:
     def _utterance(self, group: Sequence[PathSegment], limit: int) -> Utterance:
         """`limit` is the frame at which the next speech may begin."""
         parts = self._joined(group)
-        padding = 0 if self._spotting else self._padding
+        wider = max(self._padding, self._frames(self._settings.taught_padding))
+        paddings = [
+            wider
+            if self._taught and (not part.route or _says_only(part, self._taught))
+            else self._padding * (not self._spotting)
+            for part in parts
+        ]
         befores = [self._done, *(part.end for part in parts)]
         afters = [*(part.start for part in parts[1:]), limit]
         bounds = [
             (max(part.start - padding, before), min(part.end + padding, after))
-            for part, before, after in zip(parts, befores, afters, strict=False)
+            for part, padding, before, after in zip(parts, paddings, befores, afters, strict=False)
         ]
         self._done = parts[-1].end
         speech = tuple(map(self._speech, parts, bounds))
@@ -198,12 +193,24 @@ class Endpointer:
         heard = np.flatnonzero(levels > _peak(levels) - self._settings.audible)
         audible = float(heard[-1] + 1 - heard[0]) * seconds if len(heard) else 0.0
         times, clip = (part.start * seconds, part.end * seconds), self._buffer.cut(*padded)
-        return Speech(*times, _peak(levels), audible, part.route, clip)
+        if self._taught and self._settings.knows_background and not self._spotting:
+            background = self._buffer.background(_peak(levels) - self._settings.taught_faint)
+            clip = replace(clip, background_db=background - _peak(levels))
+        return Speech(
+            *times,
+            _peak(levels),
+            audible,
+            part.route,
+            clip,
+            *(_says_only(part, arcs) for arcs in (self._taught, self._brief)),
+        )
 
     def _whole(self, parts: tuple[Speech, ...]) -> tuple[Speech, ...]:
         (*earlier, last), settings = parts, self._settings
-        whole = [part for part in earlier if part.audible > settings.false_start]
-        if last.audible >= settings.click or not whole:
+        whole = [
+            part for part in earlier if part.audible > settings.false_start or part.is_brief_word
+        ]
+        if last.audible >= settings.click or last.is_brief_word or not whole:
             whole.append(last)
         return tuple(whole)
 
@@ -228,6 +235,10 @@ class Endpointer:
 
     def _frames(self, seconds: float) -> int:
         return max(round(seconds / self._frame_seconds), 1)
+
+
+def _says_only(segment: PathSegment, arcs: set[Arc]) -> bool:
+    return bool(segment.route) and all(arc in arcs for arc in segment.route if arc.word)
 
 
 def _peak(levels: np.ndarray) -> float:

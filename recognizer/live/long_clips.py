@@ -9,15 +9,18 @@ from recognizer.audio.clip import Audio, Segment
 from recognizer.audio.resampling import resample
 from recognizer.decoding.results import Result
 from recognizer.decoding.vocabulary import Vocabulary
+from recognizer.features.sounding import sounding_frames
 from recognizer.hmm.model import AcousticModel
-from recognizer.live.endpointer import Endpointer, Speech, Utterance
-from recognizer.live.settings import COMMANDS, READING, TAKES
+from recognizer.live.endpointer import Endpointer
+from recognizer.live.settings import IN_A_CLIP, READING, WHOLE_TAKE
+from recognizer.live.utterance import Speech, Utterance
 from recognizer.search.compiler import Background, phone_loop
 
 SHORT_CLIP_SECONDS = 2.0  # a clip shorter than this is taken to be its word
 _DOUBT = 0.5  # a confidence
 _LEAD_IN = 0.25  # seconds before a word, in which a breath would fit
 _LOUD_LEAD_IN = 0.02  # its power, over the word's
+_SLOW_SECONDS = 2.2, 6.0
 _MOST_TRIED = 20  # of a clip's stretches of speech
 
 
@@ -44,10 +47,21 @@ def main_speech(model: AcousticModel, audio: Audio) -> Segment:
     """The strongest utterance in a clip, whatever it says."""
     if audio.seconds < SHORT_CLIP_SECONDS:
         return Segment(0.0, audio)
-    endpointer = Endpointer(model, phone_loop(model.topology), audio.rate, TAKES)
+    endpointer = Endpointer(model, phone_loop(model.topology), audio.rate, WHOLE_TAKE)
     found = _utterances_in(endpointer, [audio.samples])
     best = max(found, key=lambda utterance: _voiced_power(utterance.clip.audio), default=None)
     return best.clip if best else _loudest_stretch(audio)
+
+
+def all_the_sound(model: AcousticModel, audio: Audio) -> Segment | None:
+    """For a very slow word, whose pauses and drawn-out sounds would cut it up. None if unlikely."""
+    if not _SLOW_SECONDS[0] < audio.seconds < 3 * _SLOW_SECONDS[1]:
+        return None
+    frames = np.array(sounding_frames(model.front_end.power_spectrum(audio)))
+    start, end = frames * model.front_end.frame_seconds + (-WHOLE_TAKE.padding, WHOLE_TAKE.padding)
+    first, last = max(round(start * audio.rate), 0), round(end * audio.rate)
+    segment = Segment(first / audio.rate, Audio(audio.samples[first:last], audio.rate))
+    return segment if end - start < _SLOW_SECONDS[1] else None
 
 
 def recognize_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
@@ -57,11 +71,18 @@ def recognize_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
     if audio.seconds < vocabulary.whole_clip_seconds:
         return vocabulary.recognize(Segment(0.0, audio))
     parts = sorted(_speech_in(vocabulary, audio), key=lambda part: -part.level)
-    if not parts:
-        return vocabulary.recognize(_loudest_stretch(audio))
-    least = next((part for part in parts if part.route), parts[0]).level - COMMANDS.faint
-    clips = [part.clip for part in parts[:_MOST_TRIED] if part.level > least]
-    return max(map(vocabulary.recognize, clips), key=lambda result: result.confidence)
+    least = next((part for part in parts if part.route), parts[0]).level if parts else 0
+    clips = [part.clip for part in parts[:_MOST_TRIED] if part.level > least - IN_A_CLIP.faint]
+    best = max(map(vocabulary.recognize, clips or [_loudest_stretch(audio)]), key=_confidence)
+    if best.confidence < _DOUBT and vocabulary.model.word_models:
+        # The search may have cut up a word that is unlike any phones. So cut it as its takes were.
+        cuts = main_speech(vocabulary.model, audio), all_the_sound(vocabulary.model, audio)
+        best = max(best, *map(vocabulary.recognize, filter(None, cuts)), key=_confidence)
+    return best
+
+
+def _confidence(result: Result) -> float:
+    return result.confidence
 
 
 def _recognize_short_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
@@ -80,7 +101,7 @@ def _recognize_short_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
 
 def _speech_in(vocabulary: Vocabulary, audio: Audio) -> list[Speech]:
     graph = vocabulary.state_graph(Background.TALK_AFTER_A_PAUSE)
-    endpointer = Endpointer(vocabulary.model, graph, audio.rate, COMMANDS)
+    endpointer = Endpointer(vocabulary.model, graph, audio.rate, IN_A_CLIP)
     return [part for each in _utterances_in(endpointer, [audio.samples]) for part in each.parts]
 
 

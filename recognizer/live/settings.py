@@ -34,6 +34,13 @@ class LiveSettings:
     faint: float = 13.0  # speech whose peak is so far under the speaker's is somebody else's
     over_background: float = 4.0  # but a sound that stands so far over all others is their own
 
+    # Taught words. Their models know the speaker's voice, and the silence around the word.
+    taught_faint: float = 5.0
+    taught_padding: float = 0.1
+    knows_background: bool = True  # less is asked of a word while other talk goes on
+    brief_step: float = 0.18  # if a click or a pop is listed
+    brief_pause: float = 0.12  # after one
+
     # Which speech is a command.
     audible: float = 30.0  # under its peak; the next two lengths count only that much
     false_start: float = 0.21
@@ -45,7 +52,10 @@ class LiveSettings:
 
 
 COMMANDS = LiveSettings()
+# One word in a file: little else is near it, and too little is heard to know the background.
+IN_A_CLIP = replace(COMMANDS, taught_padding=0.3, knows_background=False)
 # Speech that is kept may be heard by another model, and a phrase must stay whole even if it is
 # not understood. Prompts are read with shorter pauses, but longer than any silence inside a word.
-TAKES = replace(COMMANDS, pause=0.5, padding=0.15)
+TAKES = replace(COMMANDS, pause=0.5, padding=0.15, brief_pause=0.5)
 READING = replace(TAKES, pause=0.28)
+WHOLE_TAKE = replace(TAKES, step=1.02, least_step=1.02, long_talk=1e3)  # nobody waits for its steps

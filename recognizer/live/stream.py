@@ -12,8 +12,9 @@ from recognizer.decoding.vocabulary import Vocabulary
 from recognizer.errors import AudioError, ConfigError
 from recognizer.files.disk import PathLike
 from recognizer.live.command_filter import CommandFilter
-from recognizer.live.endpointer import Endpointer, Speech, Utterance
+from recognizer.live.endpointer import Endpointer
 from recognizer.live.settings import COMMANDS, LiveSettings
+from recognizer.live.utterance import Speech, Utterance
 from recognizer.runtime.threads import one_thread
 from recognizer.search.compiler import Background
 

@@ -17,7 +17,7 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.word import either
 from recognizer.search.word_graph import Route, WordGraph
-from recognizer.verification.speaker import voice_gain
+from recognizer.verification.speaker import voice_score
 
 Speakers = SpeakerSource | Sequence[SpeakerSource] | Mapping[str, SpeakerSource]
 
@@ -46,26 +46,40 @@ def require_comparable(name: str, adapted: AcousticModel, model: AcousticModel) 
 
 
 class Household(Vocabulary):
-    """`members` listen for the same words as `anybody`, each with a speaker's adapted model."""
+    """`members` listen for the same words as `anybody`, each with a speaker's adapted model.
 
-    def __init__(self, anybody: Vocabulary, members: Mapping[str, Vocabulary]) -> None:
+    If `closed`, what is in no member's voice is no word. A member without a name lives alone.
+    """
+
+    def __init__(
+        self, anybody: Vocabulary, members: Mapping[str, Vocabulary], *, closed: bool = False
+    ) -> None:
         same_words = zip(anybody.words, *(each.words for each in members.values()), strict=True)
-        super().__init__(anybody.model, list(map(either, same_words)))
-        self.anybody, self.members = anybody, members
+        # Speech is found by everybody's word models, and by the unadapted phones if it must.
+        chains = tuple(own for each in members.values() for own in each.model.word_models)
+        self._finder = members.get("") or anybody.with_model(
+            replace(anybody.model, word_models=chains)
+        )
+        super().__init__(self._finder.model, list(map(either, same_words)))
+        self.anybody, self.members, self._closed = anybody, members, closed
         self.whole_clip_seconds, self.intents = anybody.whole_clip_seconds, anybody.intents
         self.operating_point = anybody.operating_point
 
     def word_graph(self) -> WordGraph:
-        """Speech is found by the unadapted model, in everybody's ways of saying the words."""
+        """With everybody's ways of saying the words."""
         graph, by_text = self.anybody.word_graph(), {word.text: word for word in self.words}
         arcs = (replace(arc, word=arc.word and by_text[arc.word.text]) for arc in graph.arcs)
         return replace(graph, arcs=tuple(arcs))
 
     def decode(self, clip: ObservedClip) -> Hypothesis | None:
-        return self.anybody.decode(clip)
+        return self._finder.decode(clip)
 
     def with_model(self, model: AcousticModel) -> "Household":
-        return Household(self.anybody.with_model(model), self.members)
+        if "" in self.members:
+            return Household(
+                self.anybody, {"": self.members[""].with_model(model)}, closed=self._closed
+            )
+        return Household(self.anybody.with_model(model), self.members, closed=self._closed)
 
     def meaning(self, text: str) -> object:
         return self.anybody.meaning(text)
@@ -73,19 +87,24 @@ class Household(Vocabulary):
     def recognize(
         self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
     ) -> Result:
-        clip = clip or ObservedClip(segment.audio)
+        clip = clip or ObservedClip.of(segment)
         name = self._speaker_of(clip)
-        chosen = self.anybody if name is None else self.members[name]
-        return replace(chosen.recognize(segment, spotted, clip), speaker=name)
+        chosen = self._finder if name is None else self.members[name]
+        result = replace(chosen.recognize(segment, spotted, clip), speaker=name or None)
+        if name is None and self._closed:
+            nothing = tuple(replace(each, confidence=0.0) for each in result.alternatives)
+            return replace(
+                result, word=None, confidence=0.0, alternatives=nothing, intent=None, slots={}
+            )
+        return result
 
     def _speaker_of(self, clip: ObservedClip) -> str | None:
         if (heard := self.decode(clip)) is None:
             return None
-        # One path for all, since each member's own front end might trim the clip differently.
-        clip, path = heard.scorer.clip, heard.clip_path
-        gains = {
-            name: voice_gain(member.model, self.model, clip, path)
+        # One hypothesis for all, since each member's own front end might trim the clip differently.
+        scores = {
+            name: voice_score(member.model, self.anybody.model, clip, heard)
             for name, member in self.members.items()
         }
-        best = max(gains, key=gains.__getitem__)
-        return best if gains[best] > 0 else None  # else the unadapted model fits it best
+        best = max(scores, key=scores.__getitem__)
+        return best if scores[best] > 0 else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from os import PathLike as OsPath
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ import numpy as np
 from recognizer.audio.reading import stream_audio
 from recognizer.audio.sources import load_audio
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
+from recognizer.decoding.own_states import own_words
 from recognizer.decoding.results import Result
 from recognizer.decoding.vocabulary import Vocabulary, WordList
 from recognizer.enrolling.loading import SpeakerSource, load_speaker
@@ -20,6 +22,7 @@ from recognizer.files.text import read_lines
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import ModelSource, load_model
 from recognizer.lexicon.lexicon import Lexicon
+from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import parse_word_list, warn_about
 from recognizer.live.long_clips import recognize_clip
@@ -39,7 +42,7 @@ class Recognizer:
     a file of templates. `speaker` is a `Speaker` or the path of a speaker file, or a list or a
     dict of those to choose among for each recording. `lexicon` is the path of further
     pronunciations. A result with a confidence under `threshold` has no word; 0 never rejects.
-    `top` is the number of alternatives.
+    `top` is the number of alternatives. With `only_speaker`, other voices give no word.
     """
 
     @one_thread
@@ -53,23 +56,27 @@ class Recognizer:
         lexicon: PathLike | None = None,
         threshold: float = DEFAULT_THRESHOLD,
         top: int = 5,
+        only_speaker: bool = False,
     ) -> None:
         if not 0 <= threshold <= 1:
             raise ConfigError(f"the threshold must be from 0 to 1, not {threshold}")
         if top < 1:
             raise ConfigError(f"top must be at least 1, not {top}")
-        self._threshold, self._top = threshold, top
+        self._threshold, self._top, self._only_speaker = threshold, top, only_speaker
         self._model = load_model(model)
         self._lexicon = self._model.lexicon
         self._members: dict[str, tuple[AcousticModel, Lexicon]] = {}
-        for name, source in named_members(speaker).items():
-            adapted, known = _adapted(self._model, source)
-            require_comparable(name, adapted, self._model)
-            self._members[name] = adapted, known.with_file(lexicon)
+        members = named_members(speaker)
         if isinstance(speaker, Speaker | str | bytes | OsPath):
-            self._model, self._lexicon = _adapted(self._model, speaker)
+            if only_speaker:
+                members = {"": speaker}
+            else:
+                self._model, self._lexicon = _adapted(self._model, speaker)
         elif not isinstance(speaker, Mapping | list | tuple | None):
             raise ConfigError("speaker must be a speaker file, a Speaker, or a list of those")
+        if only_speaker and not members:
+            raise ConfigError("listening to one speaker only needs their speaker file")
+        self._add_members(members, lexicon)
         self._lexicon = self._lexicon.with_file(lexicon)
         self._listen_for(words, sentences)
 
@@ -115,9 +122,26 @@ class Recognizer:
     def with_model(self, adapted: AcousticModel) -> "Recognizer":
         """A recogniser for the same words, whose model has been adapted afresh."""
         other = copy(self)
-        other._model = adapted
+        if "" in self._members:
+            other._members = {"": (adapted, self._members[""][1])}
+        else:
+            other._model = adapted
         other.vocabulary = self.vocabulary.with_model(adapted)
         return other
+
+    def _add_members(self, members: Mapping[str, SpeakerSource], lexicon: PathLike | None) -> None:
+        speakers = {name: load_speaker(each, model=self._model) for name, each in members.items()}
+        # A word that one member has taught must be listed for all, though no other can say it.
+        for speaker in speakers.values():
+            known = speaker.lexicon(self._model)
+            unsayable = [text for text in speaker.learnt if not self._lexicon.can_pronounce(text)]
+            taught = {text: known.pronounce(text).pronunciations for text in unsayable}
+            self._lexicon = self._lexicon.with_entries(taught)
+        for name, speaker in speakers.items():
+            adapted = speaker.adapted(self._model)
+            require_comparable(name or "the speaker", adapted, self._model)
+            known = speaker.lexicon(replace(self._model, lexicon=self._lexicon))
+            self._members[name] = adapted, known.with_file(lexicon)
 
     def _listen_for(
         self, words: Iterable[str] | PathLike | None, sentences: PathLike | None
@@ -130,14 +154,18 @@ class Recognizer:
         else:
             raise ConfigError("a recogniser needs either words or sentences")
         listed = read(self._lexicon)
-        warn_about(listed, alike=sentences is None)
         self.vocabulary: Vocabulary = self._vocabulary_of(self._model, listed)
         if self._members:
             members = {
                 name: self._vocabulary_of(model, read(lexicon))
                 for name, (model, lexicon) in self._members.items()
             }
-            self.vocabulary = Household(self.vocabulary, members)
+            self.vocabulary = Household(self.vocabulary, members, closed=self._only_speaker)
+        taught = own_words(self.vocabulary.model)  # whose phones matter little
+        warn_about(
+            [w for w in listed if not taught or label(w.text) not in taught],
+            alike=sentences is None,
+        )
 
     def _vocabulary_of(self, model: AcousticModel, words: Sequence[Word]) -> Vocabulary:
         if self._grammar is None:
@@ -171,8 +199,10 @@ def _results_of(stream: Stream, blocks: Iterator[np.ndarray]) -> Iterator[Result
     yield from stream.finish()
 
 
-def pronounce_words(words: Iterable[str] | PathLike, lexicon: Lexicon) -> list[Word]:
+def pronounce_words(
+    words: Iterable[str] | PathLike, lexicon: Lexicon, stand_in: object = None
+) -> list[Word]:
     """A list's or a file's words, with warnings of guesses, dropped symbols and homophones."""
     listed = _reader_of(words)(lexicon)
-    warn_about(listed)
+    warn_about([word for word in listed if word.pronunciations != stand_in])
     return listed

@@ -9,7 +9,7 @@ With no words, that is the free phone loop. With `Background.SILENCE`, it has no
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -26,6 +26,8 @@ from recognizer.hmm.contexts import (
     WordPhones,
 )
 from recognizer.hmm.topology import Topology
+from recognizer.hmm.word_chains import BRIEF_STATES
+from recognizer.lexicon.spelling import label
 from recognizer.search.spelling import Context, Spelling, spell, words_in
 from recognizer.search.state_graph import (
     AFTER_PHONE,
@@ -58,14 +60,27 @@ class Background(Enum):
     RUNNING_TALK = auto()  # keyword spotting
 
 
+@dataclass(frozen=True)
+class OwnWord:
+    """A word's chain of states of its own."""
+
+    states: range
+    has_phones: bool  # whether it may be said by its pronunciations too
+
+
 def compile_graph(
-    topology: Topology, words: WordGraph, background: Background = Background.SILENCE
+    topology: Topology,
+    words: WordGraph,
+    background: Background = Background.SILENCE,
+    own_words: Mapping[str, Sequence[OwnWord]] | None = None,
 ) -> StateGraph:
+    """`own_words` go by the words' labels."""
     builder = GraphBuilder()
+    parts = list(dict.fromkeys(_parts_of(topology, words, own_words or {})))
     if background is Background.SILENCE:
         builder.link(builder.run((AT_START,), [SILENCE], QUIET), AFTER_SILENCE, SILENCE_ENDED)
         builder.link(builder.run((AFTER_SENTENCE,), [SILENCE], QUIET), AT_END, SILENCE_ENDED)
-        _WordCompiler(builder, topology, words, (AFTER_SILENCE,)).add_words()
+        _WordCompiler(builder, topology, words, parts, (AFTER_SILENCE,)).add_words()
         return builder.graph(words, (AFTER_SENTENCE, AT_END))
     silence = builder.run((AFTER_PHONE, AFTER_SENTENCE), [SILENCE] * _SHORTEST_SILENCE, QUIET)
     builder.link(AT_START, silence)
@@ -75,7 +90,8 @@ def compile_graph(
     for states in topology.phone_states.reshape(-1, STATES_PER_PHONE).tolist():
         phone = builder.run(anywhere if spotting else anywhere[:2], states, FREE_PHONE)
         builder.link(phone, AFTER_PHONE, PHONE_ENDED)
-    _WordCompiler(builder, topology, words, anywhere if spotting else anywhere[:1]).add_words()
+    openings = anywhere if spotting else anywhere[:1]
+    _WordCompiler(builder, topology, words, parts, openings).add_words()
     return builder.graph(words, anywhere)
 
 
@@ -106,17 +122,23 @@ class _Part:
     target: Hashable
     phones: WordPhones
     label: int
+    own_states: range = range(0)  # in place of phones; to its neighbours it is then like silence
 
 
 class _WordCompiler:
     """Where no pause parts two words, each gives the other its context."""
 
     def __init__(
-        self, builder: GraphBuilder, topology: Topology, graph: WordGraph, openings: tuple[int, ...]
+        self,
+        builder: GraphBuilder,
+        topology: Topology,
+        graph: WordGraph,
+        parts: list[_Part],
+        openings: tuple[int, ...],
     ) -> None:
         self._builder, self._topology, self._openings = builder, topology, openings
         self._pause = [SILENCE] * graph.shortest_pause
-        self._parts = list(dict.fromkeys(_parts_of(topology, graph)))
+        self._parts = parts
         # The phones that may stand before and after a sentence.
         self._outside = range(len(topology.phones) if AFTER_PHONE in openings else 1)
         self._opening, self._closing = set(graph.reachable(START)), set()
@@ -135,7 +157,10 @@ class _WordCompiler:
 
     def add_words(self) -> None:
         plans = [(part, self._sources(part.source, part.phones[0][0])) for part in self._parts]
-        plans = [(part, sources) for part, sources in plans if sources]
+        for part, sources in plans:
+            if sources and part.own_states:
+                self._add_own_states(part, sources)
+        plans = [(part, sources) for part, sources in plans if sources and not part.own_states]
         words = [(part.phones, tuple(sources), self._rights(part)) for part, sources in plans]
         spellings = spell(self._topology, words)
         for (part, sources), word in zip(plans, words, strict=True):
@@ -157,8 +182,20 @@ class _WordCompiler:
         outside = self._outside if part.target in self._closing else [SILENCE]
         return tuple(sorted({*outside, *self._firsts[part.target]}))
 
+    def _kind(self, part: _Part) -> int:
+        return FIRST_WORD if part.source in self._opening else LATER_WORD
+
+    def _add_own_states(self, part: _Part, sources: dict[int, list[int]]) -> None:
+        entrances = tuple(sorted({node for nodes in sources.values() for node in nodes}))
+        # Two frames a state, or a fragment of any sound could rush through a long word.
+        states = sorted([*part.own_states] * (1 if len(part.own_states) <= BRIEF_STATES else 2))
+        last = self._builder.run(entrances, states, self._kind(part))
+        for right in self._rights(part):
+            for junction in self._junctions_after(part, right):
+                self._builder.link(last, junction, part.label)
+
     def _add_part(self, part: _Part, sources: dict[int, list[int]], spelling: Spelling) -> None:
-        kind = FIRST_WORD if part.source in self._opening else LATER_WORD
+        kind = self._kind(part)
         ends: dict[tuple[int, Context], None] = {}  # the last phone's nodes, each with a context
         for place, choices in enumerate(spelling):
             entered: dict[tuple[Context, tuple[int, ...]], set[int]] = defaultdict(set)
@@ -180,7 +217,7 @@ class _WordCompiler:
             yield AFTER_SENTENCE
         if right in firsts:
             yield builder.junction(("joined", part.target, part.phones[-1][0], right))
-        elif right == SILENCE and firsts:
+        if right == SILENCE and firsts:
             before, after = (builder.junction((n, part.target)) for n in ("pause", "after pause"))
             builder.link(builder.run((before,), self._pause, PAUSE), after)
             yield from (before, after)
@@ -194,10 +231,16 @@ def _before(context: Context, ends: Iterable[tuple[int, Context]]) -> Iterator[i
             yield node
 
 
-def _parts_of(topology: Topology, graph: WordGraph) -> Iterator[_Part]:
+def _parts_of(
+    topology: Topology, graph: WordGraph, own_words: Mapping[str, Sequence[OwnWord]]
+) -> Iterator[_Part]:
     """A phrase's words become parts of their own, so that a pause may come between them."""
     for number, arc in enumerate(graph.arcs):
-        for pronunciation in arc.word.pronunciations if arc.word else ():
+        chains = own_words.get(label(arc.word.text), ()) if arc.word and own_words else ()
+        for chain in chains:
+            yield _Part(arc.source, arc.target, ((SILENCE, 0, 0),), number, chain.states)
+        has_phones = all(chain.has_phones for chain in chains)
+        for pronunciation in arc.word.pronunciations if arc.word and has_phones else ():
             words = words_in(topology, pronunciation)
             source: Hashable = arc.source
             for word, left in zip(words, count(len(words) - 1, -1)):

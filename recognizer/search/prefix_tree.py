@@ -42,7 +42,7 @@ class PrefixTree:
             depths += range(shared + 1, len(run) + 1)
             paths[index], ends[index], previous = np.array(path), path[-1], run
         states, rows = np.unique([SILENCE, *node_states], return_inverse=True)
-        transitions = topology.search_transitions.take(node_states, axis=1)
+        transitions = topology.search_transitions.take(node_states, axis=1, mode="clip")
         is_end = np.bincount(ends, minlength=len(depths)) > 0
         return cls(states, rows[1:], np.array(depths), transitions, ends, is_end, paths)
 

@@ -93,6 +93,8 @@ class Viterbi:
     ) -> None:
         self.graph, self.settings, self._trace_states = graph, settings, trace_states
         self._transitions = topology.search_transitions
+        if (own_states := int(graph.states.max()) + 1 - self._transitions.shape[1]) > 0:
+            self._transitions = np.pad(self._transitions, ((0, 0), (0, own_states)))
         self._entry_costs = np.zeros(PAUSE + 1, np.float32)  # by the kind of node
         self._entry_costs[FREE_PHONE] = settings.phone_cost
         self._entry_costs[FIRST_WORD] = settings.sentence_cost

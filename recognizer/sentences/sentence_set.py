@@ -8,15 +8,18 @@ import numpy as np
 
 from recognizer.audio.clip import Segment
 from recognizer.decoding.clip_scorer import ClipScorer
-from recognizer.decoding.confidence import SENTENCE
+from recognizer.decoding.confidence import SENTENCE, phone_odds
 from recognizer.decoding.hypothesis import Hypothesis
+from recognizer.decoding.own_states import taught_words, with_own_states
 from recognizer.decoding.results import Alternative, Result
 from recognizer.decoding.vocabulary import Vocabulary
+from recognizer.decoding.word_matching import WordMatches
+from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.word import Word, phrase
 from recognizer.search.compiler import Background
-from recognizer.search.viterbi import SearchSettings, best_path
+from recognizer.search.viterbi import Path, SearchSettings, best_path
 from recognizer.search.word_graph import Route, WordGraph
 from recognizer.sentences.grammar import Grammar
 
@@ -39,11 +42,29 @@ class SentenceSet(Vocabulary):
     def decode(self, clip: ObservedClip) -> Hypothesis | None:
         scorer, nat = ClipScorer(self.model, clip), self.model.first_stream.calibrated.nat
         scores = scorer.exact(self._states).under_best(_WORST_FRAME * nat)
+        scores = with_own_states(scores, self.model, scorer.clip)
         graph, settings = self.state_graph(Background.SILENCE), SearchSettings(_BEAM * nat)
         if (path := best_path(graph, self.model.topology, scores, settings)) is None:
             return None
         sentence = phrase([arc.word for arc in path.spoken if arc.word])
-        return Hypothesis([sentence], np.array([path.score]), scorer, lambda _: path.frames)
+        is_tied = path.frames < self.model.topology.first_own_state
+        tied = np.where(is_tied, path.frames, SILENCE)
+        found = Hypothesis([sentence], np.array([path.score]), scorer, lambda _: tied)
+        return found if is_tied.all() else self._with_taught_words(found, path, is_tied)
+
+    def _with_taught_words(self, found: Hypothesis, path: Path, is_tied: np.ndarray) -> Hypothesis:
+        """Each is judged by its own model, the rest by its phones, and the worst decides."""
+        odds = [phone_odds(found, SENTENCE, is_tied)] if found.path.any() else []
+        hidden, spans = found.scorer.clip.hidden_layers(self.model.first_stream), []
+        for chains, word, states in taught_words(self.model):
+            frames = np.pad(path.frames, 1)
+            (starts,) = ((frames[1:] == states[0]) & (frames[:-1] != states[0])).nonzero()
+            (ends,) = ((frames[:-1] == states[-1]) & (frames[1:] != states[-1])).nonzero()
+            for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+                match = WordMatches(self.model.topology, chains, hidden[start:end]).of_word(word)
+                odds.append(SENTENCE.chain_bonus + match.odds if match else -np.inf)
+                spans.append((start / len(hidden), end / len(hidden)))
+        return replace(found, odds=min(odds), own_spans=tuple(spans))
 
     def recognize(
         self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
@@ -65,4 +86,5 @@ class SentenceSet(Vocabulary):
 
     @cached_property
     def _states(self) -> np.ndarray:
-        return np.unique(self.state_graph(Background.SILENCE).states)
+        states = np.unique(self.state_graph(Background.SILENCE).states)
+        return states[states < self.model.topology.first_own_state]

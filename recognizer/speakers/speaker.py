@@ -1,13 +1,13 @@
 """An enrolled speaker, and the file that stores one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from recognizer.adaptation.adaptations import PerStream
-from recognizer.adaptation.adapter import pack
+from recognizer.adaptation.adaptations import PerStream, Steps
+from recognizer.adaptation.adapter import Adaptation, pack
 from recognizer.audio.clip import Audio, audio_from_array
 from recognizer.errors import StoredFileError
 from recognizer.files.archive import Archive, archive_bytes
@@ -15,6 +15,7 @@ from recognizer.files.disk import PathLike, write_atomically
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import bundled_model_with
+from recognizer.hmm.word_chains import WordChains
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.phones import Pronunciation
 
@@ -32,11 +33,12 @@ class Take:
     typed: tuple[Pronunciation, ...] = ()  # from the user's lexicon, if it has the word
     learn: bool = False  # the user asked for its word to be learnt from its sound
     pseudo_labelled: bool = False  # by the recogniser; `typed` is then how its word was listed
+    is_sound: bool = False  # screening found it to be no speech, but a sound such as a click
 
     @property
     def header(self) -> dict[str, Any]:
         """As a speaker file lists it."""
-        marks = {"learn": self.learn, "guessed": self.pseudo_labelled}
+        marks = {"learn": self.learn, "guessed": self.pseudo_labelled, "sound": self.is_sound}
         return {"text": self.text, "rate": self.audio.rate, "typed": self.typed, **marks}
 
 
@@ -51,13 +53,24 @@ class Speaker:
     model_fingerprint: str
     model_is_bundled: bool
     takes: tuple[Take, ...] = field(repr=False)
-    learnt: Mapping[str, tuple[Pronunciation, ...]]  # the words that were learnt from their sound
+    learnt: Mapping[str, tuple[Pronunciation, ...]]  # phones taken from the takes; a sound has none
     left_out: tuple[str, ...] = ()  # a message for each recording that was not used
+    advice: tuple[str, ...] = ()  # messages on words that were learnt unasked, or sound alike
 
     @property
     def words(self) -> tuple[str, ...]:
         """The word of each recording that was used."""
         return tuple(take.text for take in self.takes)
+
+    @property
+    def word_models(self) -> tuple[WordChains, ...]:
+        return tuple(_chains_in(self.adaptation.adaptations[0]))
+
+    @property
+    def taught(self) -> tuple[str, ...]:
+        """The words that are known by their sound, and not by their spelling."""
+        by_chain = (each.words[n] for each in self.word_models for n in each.taught)
+        return tuple(dict.fromkeys([*self.learnt, *by_chain]))
 
     @property
     def narrowband(self) -> bool:
@@ -83,7 +96,8 @@ class Speaker:
 
     def lexicon(self, model: AcousticModel) -> Lexicon:
         typed = {t.text: t.typed for t in self.takes if t.typed and not t.pseudo_labelled}
-        return model.lexicon.with_entries(typed).with_entries(self.learnt)
+        learnt = {text: ways or model.topology.stand_in for text, ways in self.learnt.items()}
+        return model.lexicon.with_entries(typed).with_entries(learnt)
 
     def save(self, path: PathLike) -> None:
         """Write a speaker file. If that fails, any older file at `path` is left whole."""
@@ -108,14 +122,21 @@ class Speaker:
         return archive_bytes("speaker", SPEAKER_VERSION, header, arrays, compress=True)
 
 
+def _chains_in(adaptation: Adaptation) -> Iterator[WordChains]:
+    if isinstance(adaptation, WordChains):
+        yield adaptation
+    for step in adaptation.steps if isinstance(adaptation, Steps) else ():
+        yield from _chains_in(step)
+
+
 def stored_takes(archive: Archive) -> tuple[Take, ...]:
     takes = []
     for number, entry in enumerate(archive.header["takes"]):
         name = f"{archive.name}, recording {number + 1}"
         audio = audio_from_array(archive.arrays[f"take.{number}"], entry["rate"], name=name)
         typed = stored_pronunciations(entry["typed"])
-        learn, is_pseudo = bool(entry["learn"]), bool(entry.get("guessed"))
-        takes.append(Take(audio, str(entry["text"]), name, typed, learn, is_pseudo))
+        marks = map(bool, (entry["learn"], entry.get("guessed"), entry.get("sound")))
+        takes.append(Take(audio, str(entry["text"]), name, typed, *marks))
     return tuple(takes)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from recognizer.adaptation import word_models  # noqa: F401  # its kinds must be known
 from recognizer.adaptation.adaptations import PerStream
 from recognizer.adaptation.adapter import Adaptation, unpack
 from recognizer.adaptation.registry import adapter_class

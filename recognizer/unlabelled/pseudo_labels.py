@@ -16,7 +16,7 @@ from functools import cache
 import numpy as np
 
 from recognizer.adaptation.adapter import Adapter
-from recognizer.adaptation.config import load_config
+from recognizer.adaptation.config import load_config, without_word_models
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
 from recognizer.audio.clip import Segment
 from recognizer.decoding.confidence import confidences
@@ -124,4 +124,4 @@ def _adapted(model: AcousticModel, clips: Sequence[SpokenWord]) -> AcousticModel
 @cache
 def _teacher() -> Adapter:
     """One adapter finds the labels for all, so that a sweep compares them on the same labels."""
-    return load_config("auto").adapter
+    return without_word_models(load_config("auto").adapter)

@@ -14,13 +14,14 @@ import numpy as np
 from recognizer.decoding.decoder import Decoder
 from recognizer.hmm.model import AcousticModel
 from recognizer.lexicon.word import Word, either
+from recognizer.verification.agreement import AGREED, agreements
 from recognizer.verification.pronunciation_learning import Learnt, learn_pronunciations
 from recognizer.verification.word_cost import ScoredTake, word_costs
 
 # These are costs: 0 is a perfect fit, and 1 that of a random word.
 _USUAL = 0.35  # for a speaker with too few takes to tell
 _NO_RIVAL = 0.65  # about what the best of twenty unrelated words gets
-_UNLIKE_ITS_SPELLING = 0.5
+_UNLIKE_ITS_SPELLING, _FAR_FROM_ITS_SPELLING = 0.5, 0.6
 _CLEARLY_BETTER = 0.15
 # These are doubts. Two takes that each sound like the other's word need less.
 _FAR_OFF, _SWAPPED = 0.73, 0.22
@@ -67,7 +68,11 @@ class LabelVerifier:
         for text in repeated:
             own = np.array([verdicts[number].own for number in self.takes[text]])
             found = self._learn_from_takes(text) if _most(own > _UNLIKE_ITS_SPELLING) else None
-            if found and _most(found.disagreement < own - _CLEARLY_BETTER):
+            if found is None:
+                continue
+            if _most(found.disagreement < own - _CLEARLY_BETTER) or (
+                _most(own > _FAR_FROM_ITS_SPELLING) and _most(list(self._agreed(text).values()))
+            ):
                 self._adopt(text, found)
         unlike = [text for text in repeated if text in self.learnt]
         if len(unlike) > len(repeated) / 2:  # this speaker's words are not as they are spelt
@@ -95,6 +100,8 @@ class LabelVerifier:
             if verdict.own == np.inf:
                 faults[number] = f"it is too short to be {text!r}"
             elif doubts[number] > (_SWAPPED if is_swapped else _FAR_OFF):
+                if is_learnt and not self._is_outvoted(number, text):
+                    continue
                 if is_swapped or verdict.rival < usual + _CLEARLY_BETTER:
                     faults[number] = f"it sounds like {verdict.rival_text!r}, not {text!r}"
                 elif is_learnt:
@@ -102,6 +109,16 @@ class LabelVerifier:
                 else:
                     faults[number] = f"it does not sound like {text!r}"
         return faults
+
+    def lone_misfits(self) -> tuple[list[str], int]:
+        """The words whose only take is unlike their spelling, and how many have only one."""
+        lone = [
+            text for text in self.words if len(self.takes[text]) == 1 and text not in self.learnt
+        ]
+        verdicts = self._verdicts().values() if lone else ()
+        return [v.text for v in verdicts if v.text in lone and v.own > _FAR_FROM_ITS_SPELLING], len(
+            lone
+        )
 
     def forget(self, numbers: Iterable[int]) -> None:
         """Drop these takes, and learn their words again without them."""
@@ -124,6 +141,15 @@ class LabelVerifier:
         for word in spelt:
             if word.text not in taken:
                 self.words[word.text] = either([self.words[word.text], word])
+
+    def _agreed(self, text: str) -> dict[int, bool]:
+        """Whether each take of a word sounds like another one."""
+        fits = agreements(self._model, [take.clip for take in self.takes[text].values()])
+        return dict(zip(self.takes[text], (fits > AGREED).tolist(), strict=True))
+
+    def _is_outvoted(self, number: int, text: str) -> bool:
+        agreed = self._agreed(text)
+        return not agreed[number] and sum(agreed.values()) >= 2
 
     def _is_copy(self, number: int, verdicts: Mapping[int, _Verdict]) -> bool:
         """Whether the take fits another word's spelling as well as that word's own takes do."""

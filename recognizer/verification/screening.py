@@ -4,49 +4,93 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-
-from recognizer.adaptation.enrollment import SpokenWord
-from recognizer.audio.clip import Audio
+from recognizer.adaptation.enrollment import Enrollment, SpokenWord
 from recognizer.errors import WordError
-from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.phones import Pronunciation
 from recognizer.lexicon.spelling import label
+from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import warn_of_dropped_symbols
 from recognizer.speakers.speaker import Take
+from recognizer.verification.agreement import AGREED, agreements
 from recognizer.verification.labels import LabelVerifier
-from recognizer.verification.word_cost import ScoredTake, score_takes
-
-_LEAST_FRAMES = 8
-_LEAST_SWING_DB = 9.0  # steady noise swings by about 7 dB, and a word in loud noise by 11
+from recognizer.verification.sounds import holds_a_sound, holds_speech
+from recognizer.verification.word_cost import score_takes
 
 _NO_SPEECH = "it is silent, or holds no speech"
+_LEAST_MISFITS, _SHARE_OF_MISFITS = 3, 0.5
 
 
 @dataclass(frozen=True)
 class Screened:
     kept: tuple[Take, ...]
-    clips: tuple[SpokenWord, ...]  # one for each that is kept
-    learnt: Mapping[str, tuple[Pronunciation, ...]]
+    enrollment: Enrollment  # a clip or a sound for each that is kept
+    learnt: Mapping[str, tuple[Pronunciation, ...]]  # a sound has none
     left_out: tuple[str, ...]  # messages
+    misfits: tuple[str, ...]  # words whose only take is unlike their spelling, if there are many
 
 
-def screen(model: AcousticModel, takes: Sequence[Take], trusted: int = 0) -> Screened:
+def screen(
+    model: AcousticModel, takes: Sequence[Take], trusted: int = 0, *, sounds: bool = False
+) -> Screened:
     """Leave out the silent and the mislabelled takes, other than the first `trusted`.
 
     A word is learnt from its takes if the user asks, if it cannot be pronounced, if two or more
     takes can replace a guess, or if two or more are more like each other than like its spelling.
+    With `sounds`, a take need not be speech.
     """
-    verifier, observed = LabelVerifier(model), [ObservedClip(take.audio) for take in takes]
-    spoken: dict[str, list[Take]] = defaultdict(list)
-    for number, (take, scored) in enumerate(zip(takes, score_takes(model, observed), strict=True)):
-        if number < trusted or _holds_speech(model.front_end, take.audio, scored):
-            verifier.takes[label(take.text)][number] = scored
-            spoken[label(take.text)].append(take)
-    typed = {label(take.text): take.typed for take in takes if take.typed}
+    observed = [ObservedClip(take.audio) for take in takes]
+    for clip in observed if sounds else ():
+        clip.hidden_layers(model.first_stream)  # first, so that the network runs only once
+    scored = score_takes(model, observed)
+    speech = {
+        n
+        for n, take in enumerate(takes)
+        if (
+            not take.is_sound
+            if n < trusted
+            else holds_speech(model.front_end, take.audio, scored[n])
+        )
+    }
+    other = {n for n in range(trusted) if takes[n].is_sound}
+    other |= _sounds_among(model, takes, observed, speech, other) if sounds else set()
+    verifier, spoken = LabelVerifier(model), defaultdict(list)
+    for number in sorted(speech - other):
+        verifier.takes[label(takes[number].text)][number] = scored[number]
+        spoken[label(takes[number].text)].append(takes[number])
+    _pronounce(verifier, model, spoken)
+    verifier.learn_unlike_spellings()
+
+    misfits, lone = verifier.lone_misfits()
+    are_many = len(misfits) >= max(_LEAST_MISFITS, _SHARE_OF_MISFITS * lone)
+    faults = {number: fault for number, fault in verifier.faults().items() if number >= trusted}
+    verifier.forget(faults)
+    verifier.keep_spellings()
+    learnt = {text: verifier.words[text].pronunciations for text in verifier.learnt}
+    kept, clips, left_out = [], [], []
+    for number, take in enumerate(takes):
+        text, is_speech = label(take.text), number not in other
+        if is_speech and not (text in verifier.words and number in verifier.takes[text]):
+            left_out.append(f"{take.name}: {faults.get(number, _NO_SPEECH)}")
+            continue
+        if sounds and text not in verifier.words:
+            learnt[text] = ()
+        word = verifier.words.get(text) or Word(text, model.topology.stand_in)
+        marks = {"is_learnt": text in learnt, "is_speech": is_speech}
+        kept.append(replace(take, is_sound=not is_speech))
+        clips.append(SpokenWord.of_clip(model, observed[number], word, take.name, **marks))
+    enrollment = Enrollment(
+        tuple(clip for clip in clips if clip.is_speech),
+        sounds=tuple(clip for clip in clips if not clip.is_speech),
+    )
+    return Screened(tuple(kept), enrollment, learnt, tuple(left_out), tuple(misfits) * are_many)
+
+
+def _pronounce(
+    verifier: LabelVerifier, model: AcousticModel, spoken: Mapping[str, list[Take]]
+) -> None:
+    typed = {text: take.typed for text, own in spoken.items() for take in own if take.typed}
     lexicon = model.lexicon.with_entries(typed)
     for text, own in spoken.items():
         try:
@@ -57,32 +101,28 @@ def screen(model: AcousticModel, takes: Sequence[Take], trusted: int = 0) -> Scr
         if any(take.learn for take in own) or (word.guessed and len(own) > 1):
             verifier.learn(text)
     warn_of_dropped_symbols(verifier.words.values())
-    verifier.learn_unlike_spellings()
 
-    faults = {number: fault for number, fault in verifier.faults().items() if number >= trusted}
-    verifier.forget(faults)
-    verifier.keep_spellings()
-    kept, clips, left_out = [], [], []
+
+def _sounds_among(
+    model: AcousticModel,
+    takes: Sequence[Take],
+    observed: Sequence[ObservedClip],
+    speech: set[int],
+    known: set[int],
+) -> set[int]:
+    """The takes that are no speech, but sound like another take of their word or were asked for.
+
+    If most of a word's takes are such, all that agree are: a hiss may pass for speech at times.
+    """
+    by_word, found = defaultdict(list), set()
     for number, take in enumerate(takes):
-        text = label(take.text)
-        if text in verifier.words and number in verifier.takes[text]:
-            kept.append(take)
-            clips.append(
-                SpokenWord.of_clip(model, observed[number], verifier.words[text], take.name)
-            )
-        else:
-            left_out.append(f"{take.name}: {faults.get(number, _NO_SPEECH)}")
-    learnt = {text: verifier.words[text].pronunciations for text in verifier.learnt}
-    return Screened(tuple(kept), tuple(clips), learnt, tuple(left_out))
-
-
-def _holds_speech(front_end: FrontEnd, audio: Audio, scored: ScoredTake) -> bool:
-    """A model that has heard little noise takes a hum for a vowel, so the spectrum must move."""
-    return scored.speech_frames >= _LEAST_FRAMES and _swing_db(front_end, audio) > _LEAST_SWING_DB
-
-
-def _swing_db(front_end: FrontEnd, audio: Audio) -> float:
-    """How far the mel bands rise and fall in the course of a clip. Speech in noise moves a few."""
-    power = front_end.power_spectrum(audio) @ front_end.mel_bank.T
-    smooth = sliding_window_view(power, min(5, len(power)), axis=0).mean(axis=2) + 1e-30
-    return float(np.percentile(10 * np.ptp(np.log10(smooth), axis=0), 60))
+        if number in speech or number in known or holds_a_sound(model.front_end, take.audio):
+            by_word[label(take.text)].append(number)
+    for numbers in by_word.values():
+        if speech.issuperset(numbers):
+            continue
+        agreed = agreements(model, [observed[n] for n in numbers]) > AGREED
+        is_asked = not agreed.any() and any(takes[n].learn for n in numbers)
+        usable = {n for n, agrees in zip(numbers, agreed, strict=True) if agrees or is_asked}
+        found |= usable if 2 * len(usable - speech) > len(usable) else usable - speech
+    return found

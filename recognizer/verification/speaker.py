@@ -7,11 +7,38 @@ variances are the unadapted ones, since a speaker's own suit only the words that
 import numpy as np
 
 from recognizer.adaptation.adaptations import FeatureTransform
+from recognizer.decoding.hypothesis import Hypothesis
+from recognizer.decoding.own_states import taught_words
+from recognizer.decoding.word_matching import WordMatch, WordMatches
 from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.gaussians import Gaussians
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.hmm.streams import FeatureMap, FeatureStream
+from recognizer.lexicon.spelling import label
+
+# A taught word's own sounds gain in any voice, so it needs more; and its fit is evidence too.
+_LEAST_TAUGHT_SCORE, _NATS_A_FIT = 5.7, 4.0
+
+
+def voice_score(
+    adapted: AcousticModel, unadapted: AcousticModel, clip: ObservedClip, heard: Hypothesis
+) -> float:
+    """Above 0 if the clip is in the speaker's voice. Of a sound, only the fit is known."""
+    path, match = heard.clip_path, _taught_match(adapted, clip, label(heard.word.text))
+    if not path.any():
+        return match.odds if match else -np.inf
+    gain = voice_gain(adapted, unadapted, heard.scorer.clip, path)
+    if match is None:
+        return gain
+    return gain + _NATS_A_FIT * min(match.fit / match.usual_fit, 1) - _LEAST_TAUGHT_SCORE
+
+
+def _taught_match(adapted: AcousticModel, clip: ObservedClip, text: str) -> WordMatch | None:
+    for chains, word, _ in taught_words(adapted):
+        if chains.numbers.get(text) == word:
+            return WordMatches.on(adapted, chains, clip).of_word(word)
+    return None
 
 
 def voice_gain(

@@ -27,6 +27,7 @@ _OUTSIDE_THE_WORD = 0.5
 class ScoredTake:
     """A take's observations, and what its log likelihoods are measured against."""
 
+    clip: ObservedClip
     observations: np.ndarray  # (frames, dimensions)
     best: np.ndarray  # (frames,): the log likelihood of each frame's best state
     speech_frames: int  # whose best state is not silence
@@ -56,7 +57,7 @@ def score_takes(model: AcousticModel, clips: Sequence[ObservedClip]) -> list[Sco
         best = scores.max(axis=1)
         is_speech, leads = best > scores[:, SILENCE], best - np.median(scores[:, ::8], axis=1)
         lead = float(np.mean(leads[is_speech] if is_speech.any() else leads))
-        take = ScoredTake(observations, best, int(is_speech.sum()), lead)
+        take = ScoredTake(clip, observations, best, int(is_speech.sum()), lead)
         cost = float(np.median(word_costs(cohort, take)))
         takes.append(replace(take, cohort_cost=max(lead, cost)))
     return takes

@@ -47,9 +47,13 @@ def test_a_clip_is_analysed_again_for_another_front_end(model):
 
 def test_enrolling_with_a_chain_runs_the_network_once_for_each_clip(demo, monkeypatch):
     kind, lengths = type(load_model().network), []
-    run = kind.__call__
-    monkeypatch.setattr(
-        kind, "__call__", lambda *given: lengths.append(len(given[1])) or run(*given)
-    )
-    speaker = enroll(demo / "enroll", "auto")
+    enroll(demo / "enroll", "auto")  # which hears the background, once for all
+    run = kind.outputs
+
+    def noted(network, log_mel, **options):
+        lengths.append(len(log_mel))
+        return run(network, log_mel, **options)
+
+    monkeypatch.setattr(kind, "outputs", noted)
+    speaker = enroll(demo / "enroll", "auto", settings={"examples": 1})  # so it makes no copies
     assert sum(length > 10 for length in lengths) == len(speaker.words)

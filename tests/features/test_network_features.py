@@ -9,12 +9,12 @@ from recognizer.features.network import Network
 
 @pytest.mark.parametrize("frames", [1, 200, 201, 224, 225, 1000])
 def test_long_input_is_heard_in_windows_that_give_each_frame_its_context(frames, monkeypatch):
-    def places(self, log_mel):
+    def places(self, log_mel, layers):
         """Each frame's own number, and those of its window's ends."""
         return np.column_stack(np.broadcast_arrays(log_mel[:, 0], log_mel[0, 0], log_mel[-1, 0]))
 
     monkeypatch.setattr(Network, "_run", places)
-    own, first, last = Network(np.zeros(0))._in_windows(np.arange(frames)[:, None]).T
+    own, first, last = Network(np.zeros(0))._in_windows(np.arange(frames)[:, None], False).T
     assert np.array_equal(own, np.arange(frames)) and (last - first).max() < 200
     assert (first <= np.maximum(own - 24, 0)).all()
     assert (last >= np.minimum(own + 24, frames - 1)).all()
@@ -24,7 +24,7 @@ def test_the_network_is_spared_the_silence_around_a_word_and_keeps_its_weak_star
     samples, model = reading_of(["seven"], pause=0.5)[0], load_model()
     said = Recognizer(["seven"]).recognize(samples[8000:-8000], rate=RATE)
     log_mel = model.front_end.features(Audio(samples, RATE))[:, -80:]
-    monkeypatch.setattr(Network, "_run", lambda self, heard: heard)
+    monkeypatch.setattr(Network, "_run", lambda self, heard, layers: heard)
     heard = np.flatnonzero((Network(np.zeros(0)).outputs(log_mel) == log_mel).all(axis=1))
     assert 30 < heard[0] < 50 + 100 * said.start - 5
     assert 50 + 100 * said.end + 5 < heard[-1] < len(log_mel) - 30

@@ -1,0 +1,5 @@
+"""Whole-word models. Read `adapter` first."""
+
+from recognizer.adapters.whole_word.adapter import WholeWord
+
+__all__ = ["WholeWord"]

@@ -1,0 +1,95 @@
+"""Whole-word models: for each of a speaker's words, a chain of states that no other word shares.
+
+A state is a direction in the whitened hidden layers, and a frame scores its cosine with it. That is
+linear discriminant analysis, but for the frame's length, which noise shrinks.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recognizer.files.settings import require
+from recognizer.lexicon.spelling import label
+
+TAUGHT = 0.5  # from this weight on, a word is known by its sound more than by its phones
+BRIEF_STATES = 4  # a chain of no more is that of a click, a pop or a clipped syllable
+_LIKE_THE_ROOM = 0.5  # a cosine
+
+
+@dataclass(frozen=True, eq=False)
+class WordChains:
+    words: tuple[str, ...]
+    lengths: np.ndarray  # (words,): the states in each chain
+    states: np.ndarray  # (all the chains' states, n); only a row's direction counts
+    room: np.ndarray  # (states, n): what is heard around the speaker's words
+    background: np.ndarray  # (states, n): other speech and sounds
+    centre: np.ndarray  # (n,)
+    scale: np.ndarray  # (n,)
+    nuisance: np.ndarray  # (axes, n): along which takes of one word vary
+    usual_fits: np.ndarray  # (words,): the fit of a new take
+    weights: np.ndarray  # (words,): each chain's share in its word's score; phones have the rest
+
+    def __post_init__(self) -> None:
+        each_word = (self.lengths, self.usual_fits, self.weights)
+        tables = (self.states, self.room, self.background, self.nuisance)
+        require(
+            all(each.shape == (len(self.words),) for each in each_word)
+            and all(each.shape[1:] == self.centre.shape == self.scale.shape for each in tables)
+            and self.lengths.dtype.kind == "i"
+            and self.lengths.sum() == len(self.states)
+            and min(len(self.states), len(self.room), len(self.background)) > 0,
+            "the word models' arrays do not fit each other",
+        )
+        positive = np.concatenate([self.lengths, self.usual_fits, self.weights, self.scale])
+        require(
+            bool((positive > 0).all() and (self.weights <= 1).all()),
+            "the word models hold an impossible value",
+        )
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each word's place, by its label."""
+        return {label(word): number for number, word in enumerate(self.words)}
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """Word w has the states bounds[w] to bounds[w + 1]."""
+        return np.concatenate([[0], self.lengths.cumsum()])
+
+    @cached_property
+    def taught(self) -> np.ndarray:
+        """The places of the words that are known by their sound."""
+        return np.flatnonzero(self.weights >= TAUGHT)
+
+    @cached_property
+    def is_pause(self) -> np.ndarray:
+        """Which states (states,) are much like the room, as inside a very slow word."""
+        own, room = np.split(self._directions[: -len(self.background)], [len(self.states)])
+        return (own @ room.T).max(axis=1) > _LIKE_THE_ROOM
+
+    def whiten(self, hidden: np.ndarray) -> np.ndarray:
+        """(frames, n) from the same."""
+        scaled = (hidden - self.centre) / self.scale
+        return scaled - (scaled @ self._nuisance.T) @ self._nuisance
+
+    def cosines(self, hidden: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """With each state (states, frames), and the best of the room and of the background."""
+        # The layers change little from one frame to the next, so every other one serves for two.
+        cosines = self._directions @ _unit(self.whiten(hidden[::2])).T
+        cosines = cosines.repeat(2, axis=1)[:, : len(hidden)]
+        own, room, background = np.split(cosines, np.cumsum([len(self.states), len(self.room)]))
+        return own, room.max(axis=0), background.max(axis=0)
+
+    @cached_property
+    def _directions(self) -> np.ndarray:
+        return _unit(np.vstack([self.states, self.room, self.background], dtype=np.float32))
+
+    @cached_property
+    def _nuisance(self) -> np.ndarray:
+        return self.nuisance.astype(np.float32)
+
+
+def _unit(rows: np.ndarray) -> np.ndarray:
+    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows)) + 1e-9
+    return (rows / lengths[:, None]).astype(np.float32, copy=False)
