@@ -57,12 +57,17 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
     model_file = ModelFile.of(speech.model)
     model = model_file.open()
     lexicon = model.lexicon.with_file(speech.lexicon)
+    # A listed word that cannot be pronounced is learnt from each trial's own takes.
+    unspelt = [text for text in {each.text for each in enroll} if not lexicon.can_pronounce(text)]
+    to_list = lexicon.with_entries(dict.fromkeys(unspelt, model.topology.stand_in))
     said = [each.text for each in test]
     choices: Choices
     if speech.sentences:
-        choices = SentenceChoices.of(speech.sentences, lexicon, said)
+        choices = SentenceChoices.of(speech.sentences, to_list, said)
     else:
-        choices = WordChoices(tuple(pronounce_words(speech.words or (), lexicon)))
+        choices = WordChoices(
+            tuple(pronounce_words(speech.words or (), to_list, model.topology.stand_in))
+        )
     numbers = dict(zip(said, choices.numbers(said), strict=True))
     if outside := [text for text in said if numbers[text] == NO_WORD]:
         logger.warning("%d clips say words outside the list, as %r does", len(outside), outside[0])

@@ -1,7 +1,7 @@
 """A worker's part of a sweep: adapt to one speaker, and recognise their test clips."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from recognizer.adaptation.adapter import Adapter
@@ -14,6 +14,8 @@ from recognizer.evaluation.shared_model import ModelFile
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.unlabelled.take_pool import end_to_end, with_pseudo_labels
+from recognizer.verification.pronunciation_learning import learn_pronunciations
+from recognizer.verification.word_cost import score_takes
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ def run_trials(trials: Trials) -> list[Outcome]:
                 raise EnrollmentError(f"the speaker has only {len(spoken)} enrollment clips")
             if not trials.labelled:
                 clips = _pseudo_labelled(model, trials.choices, clips)
-            outcomes.append(_run(trials, model, Enrollment(clips), test))
+            choices, enrollment = _with_unspelt_words(model, trials.choices, clips)
+            outcomes.append(_run(replace(trials, choices=choices), model, enrollment, test))
         except IsowordError as problem:
             outcomes.append(Outcome(failure=str(problem) or type(problem).__name__))
         except Exception as problem:  # an adapter may be anyone's, and must not end the sweep
@@ -75,6 +78,29 @@ def _pseudo_labelled(
     segments = end_to_end(clip.audio for clip in clips if clip.audio)
     takes = with_pseudo_labels((), segments, choices.vocabulary(model), model, model.lexicon)
     return tuple(clips_of(takes, model, model.lexicon))
+
+
+@lru_cache(maxsize=8)
+def _with_unspelt_words(
+    model: AcousticModel, choices: Choices, clips: tuple[SpokenWord, ...]
+) -> tuple[Choices, Enrollment]:
+    """Words that cannot be pronounced take their phones from these clips, as at enrollment."""
+    learnt = {}
+    for word in {
+        clip.word for clip in clips if clip.word.pronunciations == model.topology.stand_in
+    }:
+        takes = score_takes(model, [clip.observed for clip in clips if clip.word == word])
+        found = learn_pronunciations(model, takes)
+        learnt[word] = replace(word, pronunciations=found.pronunciations) if found else word
+    if not learnt:
+        return choices, Enrollment(clips)
+    clips = tuple(
+        SpokenWord.of_clip(model, c.observed, learnt[c.word], is_learnt=True)
+        if c.word in learnt
+        else c
+        for c in clips
+    )
+    return replace(choices, words=tuple(learnt.get(w, w) for w in choices.words)), Enrollment(clips)
 
 
 def _run(

@@ -88,9 +88,10 @@ def create_app(service: Service, *, host: str = "127.0.0.1") -> Flask:
 
     @app.post("/api/enroll")
     def enroll() -> Json:
-        forms.expect_only("audio", "text", "words", "config")
+        forms.expect_only("audio", "text", "words", "config", "learn_all")
         config = forms.choice("config", "auto", bundled_configs("adapters"))
-        return service.enroll(forms.recordings(), forms.word_list(), config)
+        learn_all = bool(forms.number("learn_all", 0, 0, 1))
+        return service.enroll(forms.recordings(), forms.word_list(), config, learn_all=learn_all)
 
     return app
 

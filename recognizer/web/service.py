@@ -13,18 +13,19 @@ from recognizer.audio.reading import read_audio
 from recognizer.data import FOLDER
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.decoding.confusable import confusable_pairs
+from recognizer.enrolling.cutting import cut_takes
 from recognizer.enrolling.enroll import enroll
 from recognizer.enrolling.prompts import choose_prompts
 from recognizer.errors import EnrollmentError, IsowordError
 from recognizer.files.disk import PathLike
 from recognizer.files.text import read_lines
 from recognizer.hmm.model import AcousticModel
-from recognizer.lexicon.spelling import fold
+from recognizer.lexicon.lexicon import Lexicon
+from recognizer.lexicon.spelling import fold, label
 from recognizer.lexicon.table import rows
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import homophones, parse_word_list
 from recognizer.limits import MAX_WORDS
-from recognizer.live.long_clips import main_speech
 from recognizer.recognition.recognizer import Recognizer, Result
 from recognizer.speakers.speaker import Speaker, Take
 from recognizer.web.held_out import cross_validate, tally
@@ -35,6 +36,7 @@ from recognizer.web.waveform import outline
 _DEMO = FOLDER / "demo"
 SAMPLE_CLIP = _DEMO / "test" / "seven.flac"
 _EXAMPLES_FROM_A_LEXICON = 20
+_MOST_TO_TEACH = 1000  # further down a list, a word must be pronounceable
 _REMEMBERED = 4  # speakers and recognisers: a page asks for the same one clip after clip
 
 
@@ -63,10 +65,18 @@ class Service:
 
     def pronounce(self, words: str, speaker: bytes | None) -> dict[str, Any]:
         listed = self._parse(words, self._speaker(speaker))
+        voice, stand_in = self._speaker(speaker), self._model.topology.stand_in
+        taught = set(map(label, voice.taught if voice else ()))
+        spelt = [w for w in listed if w.pronunciations != stand_in and label(w.text) not in taught]
         return {
-            "words": list(map(_described, listed)),
-            "homophones": homophones(listed),
-            "confusable": confusable_pairs(self._model, listed),
+            "words": [_described(word, word.pronunciations != stand_in) for word in listed],
+            "homophones": homophones(spelt),
+            "confusable": confusable_pairs(self._model, spelt) if spelt else [],
+            "untaught": [
+                w.text
+                for w in listed
+                if w.pronunciations == stand_in and label(w.text) not in taught
+            ],
         }
 
     def prompts(self, words: str, count: int) -> list[str]:
@@ -99,12 +109,18 @@ class Service:
         return {"results": [_drawn(result, audio) for result in results], "settled": settled}
 
     def enroll(
-        self, recordings: Sequence[tuple[bytes, str]], words: str, config: str
+        self,
+        recordings: Sequence[tuple[bytes, str]],
+        words: str,
+        config: str,
+        *,
+        learn_all: bool = False,
     ) -> dict[str, Any]:
         """`config` must be a bundled name: any other would be opened as a file."""
 
         def speaker_of(some: list[Take]) -> Speaker:
-            return enroll(some, config, model=self._model, lexicon=self._lexicon_file)  # type: ignore[arg-type]
+            given = {"model": self._model, "lexicon": self._lexicon_file, "learn_all": learn_all}
+            return enroll(some, config, **given)  # type: ignore[arg-type]
 
         def never_rejecting(speaker: Speaker | None) -> Recognizer:
             return self._build_recognizer(words, speaker, 0.0, MAX_WORDS)
@@ -131,6 +147,8 @@ class Service:
             ],
             "held_out": held_out,
             "learnt": {word: list(map(" ".join, ways)) for word, ways in speaker.learnt.items()},
+            "taught": speaker.taught,
+            "advice": speaker.advice,
             "speaker": base64.b64encode(speaker.to_bytes()).decode(),
         }
 
@@ -143,16 +161,32 @@ class Service:
             name, word = f"recording {number}", listed.get(fold(text))
             if word is None:
                 raise EnrollmentError(f"{name}: {text!r} is not in the word list")
-            audio = main_speech(self._model, read_audio(content, name=name)).audio
+            audio = read_audio(content, name=name)
             typed = word.pronunciations if fold(text) in with_phones else ()
             takes.append(Take(audio, word.text, name, typed))
-        return takes
+        return cut_takes(self._model, takes)
 
     def _parse(self, words: str, speaker: Speaker | None = None) -> list[Word]:
-        lexicon = self._lexicon
-        if speaker is not None:
-            lexicon = speaker.lexicon(self._model).with_file(self._lexicon_file)
-        return parse_word_list(words.splitlines(), lexicon)
+        lexicon = self._lexicon_of(speaker)
+        return parse_word_list(self._lines(words, lexicon), lexicon)
+
+    def _lexicon_of(self, speaker: Speaker | None) -> Lexicon:
+        return (
+            speaker.lexicon(self._model).with_file(self._lexicon_file) if speaker else self._lexicon
+        )
+
+    def _lines(self, words: str, lexicon: Lexicon) -> list[str]:
+        """A word that cannot be pronounced waits to be taught. Until then it is never heard."""
+        lines, phones = words.splitlines(), " ".join(self._model.topology.stand_in[0])
+        listed = list(rows(lines, "word list"))
+        spelt = {label(row.word) for row in listed if row.pronunciations}
+        return lines + [
+            f"{row.word}\t{phones}"
+            for row in listed[:_MOST_TO_TEACH]
+            if label(row.word) not in spelt
+            and any(map(str.isalpha, row.word))
+            and not lexicon.can_pronounce(row.word)
+        ]
 
     def _open_speaker(self, content: bytes | None) -> Speaker | None:
         return None if content is None else open_uploaded_speaker(content, self._model)
@@ -161,7 +195,7 @@ class Service:
         self, words: str, speaker: Speaker | None, threshold: float, top: int
     ) -> Recognizer:
         return Recognizer(
-            words.splitlines(),  # never the text itself, which would be taken for a path
+            self._lines(words, self._lexicon_of(speaker)),  # text would be taken for a path
             speaker=speaker,
             model=self._model,
             lexicon=self._lexicon_file,
@@ -170,9 +204,10 @@ class Service:
         )
 
 
-def _described(word: Word) -> dict[str, Any]:
+def _described(word: Word, has_phones: bool) -> dict[str, Any]:
     doubts = {"guessed": word.guessed, "dropped": word.dropped}
-    return {"word": word.text, "pronunciations": list(map(" ".join, word.pronunciations)), **doubts}
+    ways = list(map(" ".join, word.pronunciations)) if has_phones else []
+    return {"word": word.text, "pronunciations": ways, **doubts}
 
 
 def _drawn(result: Result, audio: Audio) -> dict[str, Any]:

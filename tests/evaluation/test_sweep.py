@@ -79,23 +79,26 @@ def test_a_sweep_hears_what_enroll_and_recognize_hear(demo, tmp_path, config, th
         assert [(*recognizer.words, None)[number] for number in run.outcome.heard] == heard
 
 
-def test_a_sweep_without_labels_hears_what_unlabelled_enrollment_hears(demo, tmp_path):
+@pytest.mark.parametrize("config", ["auto", "map"])
+def test_a_sweep_without_labels_hears_what_unlabelled_enrollment_hears(config, demo, tmp_path):
     rows = read_manifest(demo / "test.tsv")
     for name, part in (("enroll", rows[:8]), ("test", rows[8:])):
         lines = [f"{each.path}\t{'zero' if name == 'enroll' else each.text}" for each in part]
         (tmp_path / f"{name}.tsv").write_text("\n".join(["path\ttext", *lines]))
     files = {name: tmp_path / f"{name}.tsv" for name in ("enroll", "test")}
-    result = sweep(small(configs=["auto"], sizes=[8], unlabelled=True, **files), tmp_path)
+    result = sweep(small(configs=[config], sizes=[8], unlabelled=True, **files), tmp_path)
     _, mislabelled, unlabelled = result.runs
-    speaker = enroll_unlabelled([each.path for each in rows[:8]], demo / "words.txt")
+    speaker = enroll_unlabelled([each.path for each in rows[:8]], demo / "words.txt", config)
     recognizer = Recognizer(demo / "words.txt", speaker=speaker, threshold=0)
     heard = [recognizer.recognize(each.path).word for each in rows[8:]]
     assert (unlabelled.adapter, unlabelled.outcome.parameters) == (
-        "auto unlabelled",
+        f"{config} unlabelled",
         speaker.parameter_count,
     )
     assert [recognizer.words[number] for number in unlabelled.outcome.heard] == heard
-    assert unlabelled.outcome.parameters > 1.5 * mislabelled.outcome.parameters  # more sounds moved
+    assert not speaker.word_models  # which a wrong label would spoil
+    if config == "map":  # its parameters count the sounds that moved
+        assert unlabelled.outcome.parameters > 1.5 * mislabelled.outcome.parameters
 
 
 def test_each_clip_is_read_once_and_aligned_once_in_each_stream(tmp_path, monkeypatch):

@@ -97,6 +97,22 @@ def test_an_enrolled_speaker_can_be_sent_back_with_a_clip(client, clip):
     assert adapted != post(client, "recognize", audio=clip("nine"), words=WORDS).json
 
 
+def test_a_word_that_cannot_be_read_waits_to_be_taught(client, clip):
+    words = f"{WORDS}\n灯"
+    assert post(client, "words", words=words).json["untaught"] == ["灯"]
+    assert post(client, "recognize", audio=clip("tomorrow"), words=words).json["word"] is None
+    audio, texts = [clip("tomorrow"), clip("goodbye")], ["灯", "two"]
+    answer = post(client, "enroll", audio=audio, text=texts, words=words, learn_all=1).json
+    speaker = base64.b64decode(answer["speaker"])
+    assert answer["taught"] == texts
+    assert post(client, "words", words=words, speaker=speaker).json["untaught"] == []
+    for content, text in zip(audio, texts, strict=True):
+        assert (
+            post(client, "recognize", audio=content, words=words, speaker=speaker).json["word"]
+            == text
+        )
+
+
 def test_no_recording_is_tested_on_a_voice_that_was_enrolled_with_it(client, clip, monkeypatch):
     trials = []
 

@@ -5,7 +5,7 @@ import { counted, percent, quoted } from "./wording.js";
 
 const SIGNIFICANCE = 0.05;
 
-export function showGain({ recordings, held_out: heldOut, learnt }) {
+export function showGain({ recordings, held_out: heldOut, taught = [], advice = [] }) {
   const mistakes = recordings.filter(({ text, before, after }) => before !== text || after !== text);
   const scores = heldOut ? [["Before", heldOut.before], ["After", heldOut.after]] : [];
   byId("scores").replaceChildren(...scores.map(([title, tally]) => score(title, tally, recordings.length)));
@@ -17,7 +17,8 @@ export function showGain({ recordings, held_out: heldOut, learnt }) {
     ...recordings
       .filter((recording) => recording.left_out)
       .map(({ text, left_out: reason }) => `${quoted(text)} was left out: ${reason}.`),
-    ...Object.entries(learnt).map(([word, ways]) => `${quoted(word)} was learnt as ${ways.join(" or ")}.`),
+    ...(taught.length ? [`Learnt from the sound: ${taught.map(quoted).join(", ")}.`] : []),
+    ...advice.map((line) => `${line[0].toUpperCase()}${line.slice(1)}.`.replace("give --learn-all", "tick “Learn every word”")),
   ];
   byId("enroll-notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
 }

@@ -15,6 +15,7 @@ let shownReport;
 export function startOutcome() {
   byId("config").append(...info.configs.map((name) => element("option", {}, name)));
   byId("config").value = session.report?.config ?? "auto";
+  byId("learn-all").checked = Boolean(session.report?.learnAll);
   byId("save").onclick = save;
   onFileChosen("choose-speaker", "speaker-file", (file) => reporting("enroll-problem", () => open(file)));
 }
@@ -32,7 +33,7 @@ export function enroll() {
 }
 
 async function enrollNow() {
-  await session.enroll(byId("config").value);
+  await session.enroll(byId("config").value, byId("learn-all").checked);
   await useVoice(session.report.speaker);
 }
 

@@ -60,17 +60,18 @@ class Session {
     this.takes.set(index, take);
   }
 
-  async enroll(config) {
+  async enroll(config, learnAll) {
     const takes = [...this.takes.values()].sort((a, b) => a.index - b.index);
     const { words } = this;
     const answer = await post("enroll", {
       words,
       config,
+      learn_all: Number(learnAll),
       audio: takes.map((take) => new Blob([take.wav])),
       text: takes.map((take) => take.text),
     });
     const speaker = Uint8Array.from(atob(answer.speaker), (character) => character.charCodeAt(0));
-    this.report = { ...answer, speaker, config, words, times: takes.map((take) => take.time) };
+    this.report = { ...answer, speaker, config, learnAll, words, times: takes.map((take) => take.time) };
     await keep("session/report", this.report);
   }
 

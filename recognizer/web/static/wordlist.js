@@ -52,8 +52,9 @@ async function check() {
   listeners.forEach((listener) => listener());
 }
 
-function notes({ words, homophones, confusable }) {
+function notes({ words, homophones, confusable, untaught }) {
   const all = [
+    ...untaught.map((word) => [`${quoted(word)} cannot be read. Record it below to teach it.`]),
     ...words.filter((word) => word.guessed).map(guessNote),
     ...words
       .filter(({ dropped }) => dropped)
