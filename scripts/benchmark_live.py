@@ -54,7 +54,9 @@ class Score:
 
 def score(scene: Scene, model, speakers=None, settings=COMMANDS) -> Score:
     """A label is found by an accepted word of its text that overlaps it. All others are false."""
-    stream = Stream(Recognizer(scene.words, model=model), RATE, 1, False, settings)
+    first_speaker = speakers[min(scene.turns, key=scene.turns.get)] if speakers else None
+    recognizer = Recognizer(scene.words, model=model, speaker=first_speaker)
+    stream = Stream(recognizer, RATE, 1, False, settings)
     turns = {int(start * RATE) // CHUNK * CHUNK: name for name, start in scene.turns.items()}
     answers = []
     for first in range(0, len(scene.samples), CHUNK):
@@ -129,11 +131,13 @@ def print_rules(options, model):
     run = Network._run
 
     @lru_cache(maxsize=20_000)  # most windows are the same under every rule
-    def remembered(network, log_mel):
-        return run(network, np.frombuffer(log_mel, np.float32).reshape(-1, 80))
+    def remembered(network, log_mel, layers):
+        return run(network, np.frombuffer(log_mel, np.float32).reshape(-1, 80), layers)
 
     print("| without | found | false | in talk | median delay, s | in each stream |")
-    with patch.object(Network, "_run", lambda own, x: remembered(own, x.astype("f").tobytes())):
+    with patch.object(
+        Network, "_run", lambda n, x, layers: remembered(n, x.astype("f").tobytes(), layers)
+    ):
         for name, change in rules.items():
             *got, in_talk = (score(s, model, settings=replace(COMMANDS, **change)) for s in scenes)
             delays, false = sum((each.delays for each in got), []), sum(each.false for each in got)

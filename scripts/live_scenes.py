@@ -24,7 +24,7 @@ SITUATIONS = [
     "phrases",
     "coughs",
 ]
-_LEVEL, _ROOM = 0.1, 3e-4  # root mean squares
+LEVEL, ROOM = 0.1, 3e-4  # root mean squares
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def made_scene(speech: Path, name: str, situation: str, count: int) -> Scene:
         own = [each for each in recordings if each.speaker == speaker]
         chosen = np.random.default_rng(0).permutation(len(own))[: count // len(speakers) // 2 * 2]
         for number, recording in enumerate(own[n] for n in chosen):
-            word = _trimmed(samples_of(recording.path))
+            word = trimmed(samples_of(recording.path))
             sounds += _before(word, situation, random)
             if situation != "coughs":
                 start, text = seconds(), recording.text
@@ -81,12 +81,12 @@ def made_scene(speech: Path, name: str, situation: str, count: int) -> Scene:
             gap = 0.1 if situation == "chained" else random.uniform(0.1, 0.3)
             sounds.append(_pause(gap if in_pairs and not number % 2 else random.uniform(1.2, 2.2)))
     samples = np.concatenate(sounds)
-    samples += random.normal(0, _ROOM, len(samples))
+    samples += random.normal(0, ROOM, len(samples))
     if situation in ("talk", "sounds"):
         under = {"talk": 20, "sounds": 15}[situation]
         samples += background(speech / situation, len(samples), random) * 10 ** (-under / 20)
     if situation == "gain-control":
-        samples = _gain_controlled(samples + random.normal(0, 5 * _ROOM, len(samples)))
+        samples = _gain_controlled(samples + random.normal(0, 5 * ROOM, len(samples)))
     words = (speech / name / "words.txt").read_text("utf-8").splitlines()
     if situation == "phrases":
         words = sorted({label.text for label in labels})
@@ -99,7 +99,7 @@ def background(folder: Path, length: int, random: np.random.Generator) -> np.nda
     while sum(map(len, sounds)) < length:
         samples = samples_of(paths[random.integers(len(paths))])
         power = _frames(samples).var(axis=1)
-        sounds.append(samples * _LEVEL / np.sqrt(power[power > power.max() / 1000].mean()))
+        sounds.append(samples * LEVEL / np.sqrt(power[power > power.max() / 1000].mean()))
     return np.concatenate(sounds)[:length]
 
 
@@ -116,24 +116,24 @@ def _before(word: np.ndarray, situation: str, random: np.random.Generator) -> li
         length = round(random.uniform(0.2, 0.45) * RATE)
         burst = lfilter([1], [1, -random.uniform(0.3, 0.95)], random.normal(size=length))
         burst *= np.minimum(np.arange(length) / 200, 1) * np.linspace(1, 0, length) ** 1.5
-        return [burst * _LEVEL * random.uniform(0.4, 1) / burst.std(), _pause(0.15)]
+        return [burst * LEVEL * random.uniform(0.4, 1) / burst.std(), _pause(0.15)]
     return []
 
 
 def _gain_controlled(samples: np.ndarray) -> np.ndarray:
     """The gain falls at once, and rises by 100 dB a second, up to 30 dB."""
-    wanted = np.minimum(20 * np.log10(_LEVEL / _frames(samples).std(axis=1)), 30)
+    wanted = np.minimum(20 * np.log10(LEVEL / _frames(samples).std(axis=1)), 30)
     rise = np.arange(len(wanted))
     gains = np.minimum.accumulate(wanted - rise) + rise
     gains = np.interp(np.arange(len(samples)), 160 * rise + 80, gains)
     return samples * 10 ** (gains / 20)
 
 
-def _trimmed(samples: np.ndarray) -> np.ndarray:
+def trimmed(samples: np.ndarray) -> np.ndarray:
     frames = _frames(samples - samples.mean())
     loud = np.flatnonzero(frames.var(axis=1) > frames.var(axis=1).max() / 3000)
     word = frames[loud[0] : loud[-1] + 1].ravel()
-    return word * _LEVEL / word.std()
+    return word * LEVEL / word.std()
 
 
 def _frames(samples: np.ndarray) -> np.ndarray:
