@@ -4,8 +4,8 @@ Both give each word its log odds against "none of these", so words with and with
 own compete on one scale. A word that has one takes the weighted mean of the two.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ _FAR_BEHIND = -40.0  # log odds; also those of a word whose phones do not fit in
 # Either kind of model carries a word alone where it is this sure. So a taught word may still be
 # said as it is spelt, and an ordinary one survives noise that drowns its phones.
 _PHONES_ALONE, _CHAIN_ALONE = 2.0, 2.5
+_CLEAR = 2.0
 _NO_CHAIN = -2.5  # under this, the clip is unlike all the chains
 
 
@@ -39,45 +40,77 @@ def with_word_models(
     if any(each.numbers.get(text) in each.taught for each in sets):
         point = replace(point, doubt=(0, 0))  # a second opinion on its phones is not worth the time
     phones = phone_odds(by_phones, point) + np.maximum(by_phones.log_odds, _FAR_BEHIND)
-    best_chain: dict[int, tuple[float, WordMatches, int]] = {}
+    chained: dict[int, _Chained] = {}  # by place; members of a household may share a word
     for chains in sets:
-        matches = WordMatches.on(model, chains, clip)
-        own = matches.odds() + point.chain_bonus
-        numbers = [(places[text], n) for text, n in chains.numbers.items() if text in places]
-        if own.argmax() not in (n for _, n in numbers):
-            own -= max(own.max(), 0)  # it is one of the speaker's words, but not a listed one
-        best_own = own.max()
-        for place, number in numbers:
-            mean = _mean_odds(chains.weights[number], own[number], phones[place], best_own)
-            if place not in best_chain or mean > best_chain[place][0]:
-                best_chain[place] = mean, matches, number
-    odds = phones.copy()
-    odds[list(best_chain)] = [mean for mean, _, _ in best_chain.values()]
+        for place, each in _chained(WordMatches.on(model, chains, clip), places, phones, point):
+            if place not in chained or each.mean > chained[place].mean:
+                chained[place] = each
+    place, leader = max(chained.items(), key=lambda item: item[1].mean)
+    ranks = phones.copy()
+    ranks[list(chained)] = [each.mean for each in chained.values()]
+    ranks[list(chained)] += leader.against_other_words - leader.mean
 
-    best, weight, spans = int(odds.argmax()), 0.0, []
-    if best in best_chain:
-        _, matches, number = best_chain[best]
-        weight = matches.chains.weights[number]
-        if weight >= TAUGHT and (match := matches.of_word(number)):
-            spans.append(
-                (match.frames.start / len(match.path), match.frames.stop / len(match.path))
-            )
+    best = int(ranks.argmax())
+    odds, weight = (leader.odds, leader.weight) if best == place else (float(ranks[best]), 0.0)
     found = by_phones if best == by_phones.best or weight == 1 else alone(best)
     frames = len(found.scorer.observations)
     return replace(
         found,
         candidates=by_phones.candidates,
-        scores=odds * np.sqrt(frames) / stream.calibrated.sharpness,
+        scores=ranks * np.sqrt(frames) / stream.calibrated.sharpness,
         path_of=lambda _: np.zeros(frames, int) if weight == 1 else found.path,
-        odds=float(odds[best]),
-        own_spans=tuple(spans),
+        odds=odds,
+        own_spans=leader.spans if best == place else (),
     )
 
 
-def _mean_odds(weight: float, own: float, phones: float, best_own: float) -> float:
-    odds = weight * own + (1 - weight) * phones
+@dataclass(frozen=True)
+class _Chained:
+    """A candidate that has a chain. `own` and `phones` are its log odds by each kind of model."""
+
+    matches: WordMatches
+    number: int
+    own: float
+    phones: float
+    may_be_spelt: bool
+
+    @property
+    def weight(self) -> float:
+        return float(self.matches.chains.weights[self.number])
+
+    @property
+    def mean(self) -> float:
+        mean = self.weight * self.own + (1 - self.weight) * self.phones
+        is_sure = self.may_be_spelt and self.phones > _PHONES_ALONE
+        return max(mean, self.phones - _PHONES_ALONE) if is_sure else mean
+
+    @property
+    def odds(self) -> float:
+        """That the clip is this word, once it has won."""
+        return max(self.mean, self.own - _CHAIN_ALONE) if self.own > _CHAIN_ALONE else self.mean
+
+    @property
+    def against_other_words(self) -> float:
+        """Beside words that have only phones, which an ordinary word's chain must clearly outdo."""
+        if self.weight >= TAUGHT:
+            return self.mean
+        return self.phones + self.weight * max(self.own - _CLEAR, -_CLEAR * 4)
+
+    @property
+    def spans(self) -> tuple[tuple[float, ...], ...]:
+        if self.weight < TAUGHT or (match := self.matches.of_word(self.number)) is None:
+            return ()
+        return ((match.frames.start / len(match.path), match.frames.stop / len(match.path)),)
+
+
+def _chained(
+    matches: WordMatches, places: Mapping[str, int], phones: np.ndarray, point: OperatingPoint
+) -> Iterator[tuple[int, _Chained]]:
+    own, chains = matches.odds() + point.chain_bonus, matches.chains
+    if label(chains.words[own.argmax()]) not in places:
+        own -= max(own.max(), 0)  # it is one of the speaker's words, but not a listed one
     # A taught word's phones also fit its near neighbours, which only the chains tell apart.
-    may_be_spelt = weight < TAUGHT or (weight < 1 and best_own < _NO_CHAIN)
-    if may_be_spelt and phones > _PHONES_ALONE:
-        odds = max(odds, phones - _PHONES_ALONE)
-    return max(odds, own - _CHAIN_ALONE) if own > _CHAIN_ALONE else odds
+    may_be_spelt = chains.weights < (1 if own.max() < _NO_CHAIN else TAUGHT)
+    for text, n in chains.numbers.items():
+        if (place := places.get(text)) is not None:
+            yield place, _Chained(matches, n, float(own[n]), float(phones[place]), may_be_spelt[n])

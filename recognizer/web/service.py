@@ -80,7 +80,12 @@ class Service:
         }
 
     def prompts(self, words: str, count: int) -> list[str]:
-        return [word.text for word in choose_prompts(self._model, self._parse(words), count)]
+        """Words that must be taught come first, twice each."""
+        listed = self._parse(words)
+        untaught = [word for word in listed if word.pronunciations == self._model.topology.stand_in]
+        return [word.text for word in 2 * untaught + choose_prompts(self._model, listed, count)][
+            :count
+        ]
 
     def recognize(
         self, audio: Audio, words: str, speaker: bytes | None, *, threshold: float, top: int

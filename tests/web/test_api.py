@@ -100,6 +100,7 @@ def test_an_enrolled_speaker_can_be_sent_back_with_a_clip(client, clip):
 def test_a_word_that_cannot_be_read_waits_to_be_taught(client, clip):
     words = f"{WORDS}\n灯"
     assert post(client, "words", words=words).json["untaught"] == ["灯"]
+    assert post(client, "prompts", words=words, count=3).json["prompts"][:2] == ["灯"] * 2
     assert post(client, "recognize", audio=clip("tomorrow"), words=words).json["word"] is None
     audio, texts = [clip("tomorrow"), clip("goodbye")], ["灯", "two"]
     answer = post(client, "enroll", audio=audio, text=texts, words=words, learn_all=1).json
