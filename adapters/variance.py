@@ -14,6 +14,7 @@ from recognizer.plugin import (
     AdapterWithPrior,
     Enrollment,
     VarianceScales,
+    caution,
     require,
 )
 
@@ -23,10 +24,12 @@ _LEAST_SCALE = 0.05
 @dataclass(frozen=True)
 class VarianceScaling(AdapterWithPrior):
     prior: float = 200.0  # frames that hold the scales at 1
+    enough_frames: float = 0.0  # with fewer, the prior grows in proportion
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require(self.prior >= 0, "prior cannot be negative")
+        require(self.enough_frames >= 0, "enough_frames cannot be negative")
 
     def adapt(self, model: AcousticModel, enrollment: Enrollment) -> Adaptation:
         statistics = enrollment.statistics(model)
@@ -37,5 +40,6 @@ class VarianceScaling(AdapterWithPrior):
         )
         relative = (squares / model.gaussians.variances[seen]).sum(axis=0)
         prior = self.prior * self.prior_factor(model)
+        prior *= caution(self.enough_frames, occupancy.sum())
         scales = (relative + prior) / (occupancy.sum() + prior)
         return VarianceScales(np.maximum(scales, _LEAST_SCALE).astype(np.float32))

@@ -5,6 +5,6 @@ stages:
   - {adapter: fmllr, prior: 400, network_factor: 3.75}
   - {adapter: map, tie: phone-state, prior: 30, network_factor: 3}
   - {adapter: map, tie: state, prior: 20}
-  - {adapter: variance, prior: 300, network_factor: 10}
+  - {adapter: variance, prior: 300, enough_frames: 300, network_factor: 10}
   - {adapter: whole-word}
 weigh_streams: true
