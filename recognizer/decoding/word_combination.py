@@ -19,8 +19,11 @@ from recognizer.lexicon.spelling import label
 _FAR_BEHIND = -40.0  # log odds; also those of a word whose phones do not fit in the clip
 # Either kind of model carries a word alone where it is this sure. So a taught word may still be
 # said as it is spelt, and an ordinary one survives noise that drowns its phones.
-_PHONES_ALONE, _CHAIN_ALONE = 2.0, 2.5
-_CLEAR = 2.0
+_PHONES_ALONE, _CHAIN_ALONE = 2.0, 1.0
+_WORST_PHONES = -3.0  # phones that were learnt from one take may fit the next very badly
+_CLEAR_FIT, _WORST_FIT = 2.0, -6.0  # log odds of an ordinary word's chain, beside unenrolled words
+# Learnt phones hardly tell a word from other talk, but they help to choose among the words.
+_MOST_WEIGHT_IN_RANKING = 0.7
 _NO_CHAIN = -2.5  # under this, the clip is unlike all the chains
 
 
@@ -43,12 +46,12 @@ def with_word_models(
     chained: dict[int, _Chained] = {}  # by place; members of a household may share a word
     for chains in sets:
         for place, each in _chained(WordMatches.on(model, chains, clip), places, phones, point):
-            if place not in chained or each.mean > chained[place].mean:
+            if place not in chained or each.rank > chained[place].rank:
                 chained[place] = each
-    place, leader = max(chained.items(), key=lambda item: item[1].mean)
+    place, leader = max(chained.items(), key=lambda item: item[1].rank)
     ranks = phones.copy()
-    ranks[list(chained)] = [each.mean for each in chained.values()]
-    ranks[list(chained)] += leader.against_other_words - leader.mean
+    ranks[list(chained)] = [each.rank for each in chained.values()]
+    ranks[list(chained)] += leader.against_other_words - leader.rank
 
     best = int(ranks.argmax())
     odds, weight = (leader.odds, leader.weight) if best == place else (float(ranks[best]), 0.0)
@@ -78,23 +81,29 @@ class _Chained:
     def weight(self) -> float:
         return float(self.matches.chains.weights[self.number])
 
+    def _mean(self, weight: float, phones: float) -> float:
+        mean = weight * self.own + (1 - weight) * phones
+        is_sure = self.may_be_spelt and phones > _PHONES_ALONE
+        return max(mean, phones - _PHONES_ALONE) if is_sure else mean
+
     @property
-    def mean(self) -> float:
-        mean = self.weight * self.own + (1 - self.weight) * self.phones
-        is_sure = self.may_be_spelt and self.phones > _PHONES_ALONE
-        return max(mean, self.phones - _PHONES_ALONE) if is_sure else mean
+    def rank(self) -> float:
+        """Among the words that have chains."""
+        weight = 1 if self.weight == 1 else min(self.weight, _MOST_WEIGHT_IN_RANKING)
+        return self._mean(weight, self.phones)
 
     @property
     def odds(self) -> float:
         """That the clip is this word, once it has won."""
-        return max(self.mean, self.own - _CHAIN_ALONE) if self.own > _CHAIN_ALONE else self.mean
+        mean = self._mean(self.weight, max(self.phones, _WORST_PHONES))
+        return max(mean, self.own - _CHAIN_ALONE) if self.own > _CHAIN_ALONE else mean
 
     @property
     def against_other_words(self) -> float:
         """Beside words that have only phones, which an ordinary word's chain must clearly outdo."""
         if self.weight >= TAUGHT:
-            return self.mean
-        return self.phones + self.weight * max(self.own - _CLEAR, -_CLEAR * 4)
+            return self._mean(self.weight, self.phones)
+        return self.phones + self.weight * (max(self.own, _WORST_FIT) - _CLEAR_FIT)
 
     @property
     def spans(self) -> tuple[tuple[float, ...], ...]:
