@@ -101,8 +101,8 @@ def _rendition(model: AcousticModel, shifts: np.ndarray | None, like: Rendition)
     frames, firsts = np.repeat(np.arange(len(like.states)), np.diff(bounds)), bounds[:-1]
     means, variances = gaussians.means[members], gaussians.variances[members, :trusted]
     gaps = ((like.frames - offsets)[frames] - means)[:, :trusted]
-    misfits = (gaps**2 / variances + np.log(variances)).sum(axis=1)
-    scores = np.log(gaussians.weights[members]) - misfits / 2
+    distances = (gaps**2 / variances + np.log(variances)).sum(axis=1)
+    scores = np.log(gaussians.weights[members]) - distances / 2
     shares = np.exp(scores - np.maximum.reduceat(scores, firsts)[frames])[:, None]
     said = np.add.reduceat(shares * means, firsts) / np.add.reduceat(shares, firsts) + offsets
     return replace(like, frames=said.astype(np.float32), trusted=model.dimensions, generated=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from recognizer.adapters.whole_word.discriminant import estimate
-from recognizer.adapters.whole_word.takes import Take, takes_by_word
+from recognizer.adapters.whole_word.takes import AlignedTake, takes_by_word
 
 from recognizer.plugin import (
     AcousticModel,
@@ -68,7 +68,7 @@ class WholeWord(Adapter):
         return replace(models, usual_fits=usual_fits, weights=weights)
 
     def _weights(
-        self, unadapted: AcousticModel, words: list[list[Take]], fits: list[list[float]]
+        self, unadapted: AcousticModel, words: list[list[AlignedTake]], fits: list[list[float]]
     ) -> np.ndarray:
         """Each chain's share (words,), by how often it and the phones accept an unheard take."""
         accepted = [[take.clip.confidence(unadapted) for take in takes] for takes in words]

@@ -1,7 +1,7 @@
 """Linear discriminant analysis: a mean for each state, and one covariance for all."""
 
 import numpy as np
-from recognizer.adapters.whole_word.takes import Take
+from recognizer.adapters.whole_word.takes import AlignedTake
 
 from recognizer.plugin import Background, WordModels, cluster
 
@@ -11,7 +11,7 @@ _BACKGROUND_FRAMES = 300  # what the background's own spread counts for, beside 
 
 
 def estimate(
-    words: list[list[Take]], background: Background, axes: int, shrinkage: float
+    words: list[list[AlignedTake]], background: Background, axes: int, shrinkage: float
 ) -> WordModels:
     """From each word's aligned takes. The usual fits and the weights are left at 1."""
     scale, means, residuals, outside = background.scale, [], [], []

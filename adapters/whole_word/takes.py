@@ -11,7 +11,7 @@ _MOST_FRAMES = 16_000  # that all the copies may add up to, so that many words e
 
 
 @dataclass(frozen=True, eq=False)
-class Take:
+class AlignedTake:
     clip: SpokenWord
     length: int  # of its word's chain
     path: np.ndarray  # (the clip's frames,): each one's place in the chain, or -1 outside the word
@@ -23,23 +23,23 @@ class Take:
         """(rows,). A copy is aligned as its clip is, since noise would mislead an alignment."""
         return self.path[self.sources]
 
-    def realigned(self, path: np.ndarray) -> "Take":
+    def realigned(self, path: np.ndarray) -> "AlignedTake":
         return replace(self, path=path)
 
 
 def takes_by_word(
     model: AcousticModel, enrollment: Enrollment, background: Background, examples: int
-) -> list[list[Take]]:
+) -> list[list[AlignedTake]]:
     """Each take starts evenly divided among its word's states."""
     random, front_end = np.random.default_rng(0), model.front_end
-    words: list[list[Take]] = []
+    words: list[list[AlignedTake]] = []
     groups = [clips[-_MOST_TAKES:] for clips in enrollment.by_word().values()]
     examples = min(examples, max(_MOST_FRAMES // sum(len(g[0].features) for g in groups), 3))
     for clips in groups:
         spectra = [front_end.power_spectrum(clip.audio) for clip in clips if clip.audio]
         length, paths = flat_start(spectra)
         copies = max(examples - len(clips), 0)
-        takes: list[Take] = []
+        takes: list[AlignedTake] = []
         for number, (clip, power, path) in enumerate(zip(clips, spectra, paths, strict=True)):
             hidden = clip.hidden_layers(model)
             heard = front_end.trim_silence(clip.heard_by(model).features)
@@ -52,7 +52,7 @@ def takes_by_word(
                 heard = front_end.trim_silence(features)
                 frames.append(model.hidden_layers(features)[heard][::step])
                 sources.append(origins[heard][::step])
-            takes.append(Take(clip, length, path, np.vstack(frames), np.hstack(sources)))
+            takes.append(AlignedTake(clip, length, path, np.vstack(frames), np.hstack(sources)))
         words.append(takes)
     return words
 

@@ -17,7 +17,7 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
-from recognizer.search.compiler import Background, compile_graph
+from recognizer.search.compiler import Filler, compile_graph
 from recognizer.search.state_graph import StateGraph
 from recognizer.search.word_graph import Route, WordGraph
 
@@ -35,7 +35,7 @@ class Vocabulary(ABC):
         self, model: AcousticModel, words: Sequence[Word], threshold: float = 0.0, top: int = 1
     ) -> None:
         self.model, self.words, self.threshold, self.top = model, words, threshold, top
-        self._state_graphs: dict[Background, StateGraph] = {}
+        self._state_graphs: dict[Filler, StateGraph] = {}
 
     @abstractmethod
     def word_graph(self) -> WordGraph: ...
@@ -59,16 +59,13 @@ class Vocabulary(ABC):
         """Equal for texts that count as the same answer. None if the text cannot be one."""
         return label(text) if label(text) in self._labels else None
 
-    def state_graph(self, background: Background) -> StateGraph:
+    def state_graph(self, filler: Filler) -> StateGraph:
         """Compiled on first use: a short clip of a listed word needs none."""
-        if background not in self._state_graphs:
-            words, own = (
-                self.word_graph(),
-                own_words(self.model, live=background is not Background.SILENCE),
-            )
-            graph = compile_graph(self.model.topology, words, background, own)
-            self._state_graphs[background] = graph
-        return self._state_graphs[background]
+        if filler not in self._state_graphs:
+            own = own_words(self.model, live=filler is not Filler.SILENCE)
+            graph = compile_graph(self.model.topology, self.word_graph(), filler, own)
+            self._state_graphs[filler] = graph
+        return self._state_graphs[filler]
 
     def _result(self, segment: Segment, found: Hypothesis | None, point: OperatingPoint) -> Result:
         if found is None:

@@ -77,9 +77,6 @@ def enroll_takes(
     screened = screen(model, labelled, known, sounds=sounds)
     clips = (*screened.enrollment.clips, *clips_of(pseudo_labelled, model, model.lexicon))
     enrollment = replace(screened.enrollment, clips=clips)
-    advice_if_refused = "; to learn them from their sound, give --learn-all" * bool(
-        screened.misfits
-    )
     if not (clips or (sounds and enrollment.sounds)):
         cause = (
             f"{config.name} learns no sounds"
@@ -88,7 +85,8 @@ def enroll_takes(
         )
         cause = screened.left_out[0] if screened.left_out else cause
         more = f" (and {len(takes) - 1} more)" if len(takes) > 1 else ""
-        raise EnrollmentError(f"no recording can be used: {cause}{more}{advice_if_refused}")
+        hint = "; to learn them from their sound, give --learn-all" if screened.mismatches else ""
+        raise EnrollmentError(f"no recording can be used: {cause}{more}{hint}")
     for message in screened.left_out:
         logger.warning("left out %s", message)
 

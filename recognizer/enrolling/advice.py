@@ -23,13 +23,13 @@ def advice_on(
     fresh = {label(take.text) for take in new if not take.pseudo_labelled}
     if not fresh:
         return
-    if not fresh.isdisjoint(screened.misfits):
+    if not fresh.isdisjoint(screened.mismatches):
         yield (
-            f"{len(screened.misfits)} single recordings do not fit their spellings: "
-            f"{_named(screened.misfits)}; if that is how they are said, give --learn-all"
+            f"{len(screened.mismatches)} single recordings do not fit their spellings: "
+            f"{_named(screened.mismatches)}; if that is how they are said, give --learn-all"
         )
     # A word without a usable spelling can hardly be learnt in any other way.
-    told = {*screened.misfits, *(label(take.text) for take in speaker.takes if take.learn)}
+    told = {*screened.mismatches, *(label(take.text) for take in speaker.takes if take.learn)}
     unasked = [word for word in speaker.taught if label(word) in fresh - told]
     if unasked := list(filter(model.lexicon.can_pronounce, unasked)):
         yield (

@@ -81,6 +81,16 @@ class WordChains:
         own, room, background = np.split(cosines, np.cumsum([len(self.states), len(self.room)]))
         return own, room.max(axis=0), background.max(axis=0)
 
+    def voice_likeness(self, hidden: np.ndarray) -> float:
+        """Of frames (frames, n): their mean's cosine with what the speaker's words all share."""
+        own, background = (
+            self._directions[: len(self.states)],
+            self._directions[-len(self.background) :],
+        )
+        voice = own.mean(axis=0) - background.mean(axis=0)
+        heard, voice = _unit(np.array([self.whiten(hidden.mean(axis=0)), voice]))
+        return float(heard @ voice)
+
     @cached_property
     def _directions(self) -> np.ndarray:
         return _unit(np.vstack([self.states, self.room, self.background], dtype=np.float32))

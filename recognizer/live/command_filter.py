@@ -54,9 +54,8 @@ class CommandFilter:
         if self._is_somebody_else(whole) or whole.seconds > _LONGEST_TAUGHT:
             return []
         result = vocabulary.recognize(replace(whole.clip, background_db=last.clip.background_db))
-        fills = (
-            result.end - result.start > _FILLED * whole.seconds
-        )  # else it is a word in a sentence
+        # A word that fills only part of the utterance is a word in a sentence.
+        fills = result.end - result.start > _FILLED * whole.seconds
         return [(whole, result)] if result.word and fills else []
 
     def _may_be_a_command(self, part: Speech) -> bool:

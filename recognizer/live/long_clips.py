@@ -14,7 +14,7 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.live.endpointer import Endpointer
 from recognizer.live.settings import IN_A_CLIP, READING, WHOLE_TAKE
 from recognizer.live.utterance import Speech, Utterance
-from recognizer.search.compiler import Background, phone_loop
+from recognizer.search.compiler import Filler, phone_loop
 
 SHORT_CLIP_SECONDS = 2.0  # a clip shorter than this is taken to be its word
 _DOUBT = 0.5  # a confidence
@@ -35,7 +35,7 @@ def cut_reading(
     vocabulary: Vocabulary, blocks: Iterable[np.ndarray], rate: int
 ) -> Iterator[Segment]:
     """Each word that the search hears, and all else that is said between pauses."""
-    graph = vocabulary.state_graph(Background.TALK_AFTER_A_PAUSE)
+    graph = vocabulary.state_graph(Filler.TALK_AFTER_A_PAUSE)
     for utterance in _utterances_in(Endpointer(vocabulary.model, graph, rate, READING), blocks):
         if all(part.route for part in utterance.whole_parts):
             yield from (part.clip for part in utterance.whole_parts)
@@ -100,7 +100,7 @@ def _recognize_short_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
 
 
 def _speech_in(vocabulary: Vocabulary, audio: Audio) -> list[Speech]:
-    graph = vocabulary.state_graph(Background.TALK_AFTER_A_PAUSE)
+    graph = vocabulary.state_graph(Filler.TALK_AFTER_A_PAUSE)
     endpointer = Endpointer(vocabulary.model, graph, audio.rate, IN_A_CLIP)
     return [part for each in _utterances_in(endpointer, [audio.samples]) for part in each.parts]
 

@@ -16,7 +16,7 @@ from recognizer.live.endpointer import Endpointer
 from recognizer.live.settings import COMMANDS, LiveSettings
 from recognizer.live.utterance import Speech, Utterance
 from recognizer.runtime.threads import one_thread
-from recognizer.search.compiler import Background
+from recognizer.search.compiler import Filler
 
 _NAME = "stream"
 
@@ -48,9 +48,9 @@ class Stream:
         rate = checked_rate(rate, _NAME)
         check_channels(channels, _NAME)
         self.recognizer, self._channels = recognizer, channels
-        self._background = Background.RUNNING_TALK if spot else Background.TALK_AFTER_A_PAUSE
+        self._filler = Filler.RUNNING_TALK if spot else Filler.TALK_AFTER_A_PAUSE
         settings = replace(settings, spotting=spot)
-        graph = recognizer.vocabulary.state_graph(self._background)
+        graph = recognizer.vocabulary.state_graph(self._filler)
         self._endpointer = Endpointer(recognizer.vocabulary.model, graph, rate, settings)
         self._commands = CommandFilter(settings)
         self._odd_bytes = b""
@@ -84,7 +84,7 @@ class Stream:
         new, old = recognizer.vocabulary, self.recognizer.vocabulary
         if new.model.front_end.frame_seconds != old.model.front_end.frame_seconds:
             raise ConfigError(f"{_NAME}: cannot go on with a model of another frame rate")
-        self._endpointer.use(new.model, new.state_graph(self._background))
+        self._endpointer.use(new.model, new.state_graph(self._filler))
         self.recognizer = recognizer
 
     def _results(self, utterances: Iterable[Utterance]) -> list[Result]:
@@ -92,7 +92,7 @@ class Stream:
         answers: list[tuple[Speech, Result]] = []
         for utterance in utterances:
             speech = utterance.parts[0]
-            if self._background is Background.TALK_AFTER_A_PAUSE:
+            if self._filler is Filler.TALK_AFTER_A_PAUSE:
                 answers += self._commands.answers(utterance, vocabulary)
             elif (result := vocabulary.recognize(speech.clip, speech.route)).word:
                 answers.append((speech, result))

@@ -5,7 +5,7 @@
                  └─► any phone ─┬──────────┘
                        ▲────────┘
 
-With no words, that is the free phone loop. With `Background.SILENCE`, it has no loop.
+With no words, that is the free phone loop. With `Filler.SILENCE`, it has no loop.
 """
 
 from collections import defaultdict
@@ -52,8 +52,8 @@ _SHORTEST_SILENCE = 4  # frames, between two utterances
 NO_WORDS = WordGraph(())
 
 
-class Background(Enum):
-    """What may be heard around a sentence of the graph."""
+class Filler(Enum):
+    """The filler model: what may be heard around a sentence of the graph."""
 
     SILENCE = auto()  # nothing else: the graph holds exactly one sentence
     TALK_AFTER_A_PAUSE = auto()  # sentences and other talk, which silence keeps apart
@@ -71,13 +71,13 @@ class OwnWord:
 def compile_graph(
     topology: Topology,
     words: WordGraph,
-    background: Background = Background.SILENCE,
+    filler: Filler = Filler.SILENCE,
     own_words: Mapping[str, Sequence[OwnWord]] | None = None,
 ) -> StateGraph:
     """`own_words` go by the words' labels."""
     builder = GraphBuilder()
     parts = list(dict.fromkeys(_parts_of(topology, words, own_words or {})))
-    if background is Background.SILENCE:
+    if filler is Filler.SILENCE:
         builder.link(builder.run((AT_START,), [SILENCE], QUIET), AFTER_SILENCE, SILENCE_ENDED)
         builder.link(builder.run((AFTER_SENTENCE,), [SILENCE], QUIET), AT_END, SILENCE_ENDED)
         _WordCompiler(builder, topology, words, parts, (AFTER_SILENCE,)).add_words()
@@ -86,7 +86,7 @@ def compile_graph(
     builder.link(AT_START, silence)
     builder.link(silence, AFTER_SILENCE, SILENCE_ENDED)
     anywhere = AFTER_SILENCE, AFTER_PHONE, AFTER_SENTENCE
-    spotting = background is Background.RUNNING_TALK
+    spotting = filler is Filler.RUNNING_TALK
     for states in topology.phone_states.reshape(-1, STATES_PER_PHONE).tolist():
         phone = builder.run(anywhere if spotting else anywhere[:2], states, FREE_PHONE)
         builder.link(phone, AFTER_PHONE, PHONE_ENDED)
@@ -97,7 +97,7 @@ def compile_graph(
 
 @lru_cache(maxsize=8)
 def phone_loop(topology: Topology) -> StateGraph:
-    return compile_graph(topology, NO_WORDS, Background.TALK_AFTER_A_PAUSE)
+    return compile_graph(topology, NO_WORDS, Filler.TALK_AFTER_A_PAUSE)
 
 
 def chain_graph(states: Sequence[int], shortest_pause: int = 1) -> StateGraph:

@@ -18,7 +18,7 @@ from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.word import Word, phrase
-from recognizer.search.compiler import Background
+from recognizer.search.compiler import Filler
 from recognizer.search.viterbi import Path, SearchSettings, best_path
 from recognizer.search.word_graph import Route, WordGraph
 from recognizer.sentences.grammar import Grammar
@@ -43,7 +43,7 @@ class SentenceSet(Vocabulary):
         scorer, nat = ClipScorer(self.model, clip), self.model.first_stream.calibrated.nat
         scores = scorer.exact(self._states).under_best(_WORST_FRAME * nat)
         scores = with_own_states(scores, self.model, scorer.clip)
-        graph, settings = self.state_graph(Background.SILENCE), SearchSettings(_BEAM * nat)
+        graph, settings = self.state_graph(Filler.SILENCE), SearchSettings(_BEAM * nat)
         if (path := best_path(graph, self.model.topology, scores, settings)) is None:
             return None
         sentence = phrase([arc.word for arc in path.spoken if arc.word])
@@ -86,5 +86,5 @@ class SentenceSet(Vocabulary):
 
     @cached_property
     def _states(self) -> np.ndarray:
-        states = np.unique(self.state_graph(Background.SILENCE).states)
+        states = np.unique(self.state_graph(Filler.SILENCE).states)
         return states[states < self.model.topology.first_own_state]

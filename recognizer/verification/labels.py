@@ -110,15 +110,14 @@ class LabelVerifier:
                     faults[number] = f"it does not sound like {text!r}"
         return faults
 
-    def lone_misfits(self) -> tuple[list[str], int]:
+    def lone_mismatches(self) -> tuple[list[str], int]:
         """The words whose only take is unlike their spelling, and how many have only one."""
         lone = [
             text for text in self.words if len(self.takes[text]) == 1 and text not in self.learnt
         ]
         verdicts = self._verdicts().values() if lone else ()
-        return [v.text for v in verdicts if v.text in lone and v.own > _FAR_FROM_ITS_SPELLING], len(
-            lone
-        )
+        unlike = [v.text for v in verdicts if v.text in lone and v.own > _FAR_FROM_ITS_SPELLING]
+        return unlike, len(lone)
 
     def forget(self, numbers: Iterable[int]) -> None:
         """Drop these takes, and learn their words again without them."""

@@ -19,7 +19,7 @@ from recognizer.verification.sounds import holds_a_sound, holds_speech
 from recognizer.verification.word_cost import score_takes
 
 _NO_SPEECH = "it is silent, or holds no speech"
-_LEAST_MISFITS, _SHARE_OF_MISFITS = 3, 0.5
+_LEAST_MISMATCHES, _SHARE_OF_MISMATCHES = 3, 0.5
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Screened:
     enrollment: Enrollment  # a clip or a sound for each that is kept
     learnt: Mapping[str, tuple[Pronunciation, ...]]  # a sound has none
     left_out: tuple[str, ...]  # messages
-    misfits: tuple[str, ...]  # words whose only take is unlike their spelling, if there are many
+    mismatches: tuple[str, ...]  # words whose only take is unlike their spelling, if there are many
 
 
 def screen(
@@ -62,8 +62,8 @@ def screen(
     _pronounce(verifier, model, spoken)
     verifier.learn_unlike_spellings()
 
-    misfits, lone = verifier.lone_misfits()
-    are_many = len(misfits) >= max(_LEAST_MISFITS, _SHARE_OF_MISFITS * lone)
+    mismatches, lone = verifier.lone_mismatches()
+    are_many = len(mismatches) >= max(_LEAST_MISMATCHES, _SHARE_OF_MISMATCHES * lone)
     faults = {number: fault for number, fault in verifier.faults().items() if number >= trusted}
     verifier.forget(faults)
     verifier.keep_spellings()
@@ -84,7 +84,7 @@ def screen(
         tuple(clip for clip in clips if clip.is_speech),
         sounds=tuple(clip for clip in clips if not clip.is_speech),
     )
-    return Screened(tuple(kept), enrollment, learnt, tuple(left_out), tuple(misfits) * are_many)
+    return Screened(tuple(kept), enrollment, learnt, tuple(left_out), tuple(mismatches) * are_many)
 
 
 def _pronounce(

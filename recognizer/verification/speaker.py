@@ -1,6 +1,6 @@
 """Speaker verification: how much likelier a speaker's model makes a clip than the unadapted does.
 
-Only the last stream's cepstra count, since a network has learnt to ignore who speaks. The
+Only the last stream's cepstra count, since a network's outputs ignore who speaks. The
 variances are the unadapted ones, since a speaker's own suit only the words that they enrolled.
 """
 
@@ -9,7 +9,7 @@ import numpy as np
 from recognizer.adaptation.adaptations import FeatureTransform
 from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.decoding.own_states import taught_words
-from recognizer.decoding.word_matching import WordMatch, WordMatches
+from recognizer.decoding.word_matching import WordMatches
 from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.gaussians import Gaussians
 from recognizer.hmm.model import AcousticModel
@@ -17,28 +17,26 @@ from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.hmm.streams import FeatureMap, FeatureStream
 from recognizer.lexicon.spelling import label
 
-# A taught word's own sounds gain in any voice, so it needs more; and its fit is evidence too.
-_LEAST_TAUGHT_SCORE, _NATS_A_FIT = 5.7, 4.0
+# A taught word's own sounds gain in any voice, so it needs more; and its chain is evidence too.
+_LEAST_TAUGHT_SCORE, _NATS_A_FIT, _NATS_A_LIKENESS = 8.2, 6.0, 14.0
 
 
 def voice_score(
     adapted: AcousticModel, unadapted: AcousticModel, clip: ObservedClip, heard: Hypothesis
 ) -> float:
     """Above 0 if the clip is in the speaker's voice. Of a sound, only the fit is known."""
-    path, match = heard.clip_path, _taught_match(adapted, clip, label(heard.word.text))
+    path, text, match = heard.clip_path, label(heard.word.text), None
+    for chains, word, _ in taught_words(adapted):
+        if chains.numbers.get(text) == word:
+            match = WordMatches.on(adapted, chains, clip).of_word(word)
+            break
     if not path.any():
         return match.odds if match else -np.inf
     gain = voice_gain(adapted, unadapted, heard.scorer.clip, path)
     if match is None:
         return gain
-    return gain + _NATS_A_FIT * min(match.fit / match.usual_fit, 1) - _LEAST_TAUGHT_SCORE
-
-
-def _taught_match(adapted: AcousticModel, clip: ObservedClip, text: str) -> WordMatch | None:
-    for chains, word, _ in taught_words(adapted):
-        if chains.numbers.get(text) == word:
-            return WordMatches.on(adapted, chains, clip).of_word(word)
-    return None
+    likeness = chains.voice_likeness(clip.hidden_layers(adapted.first_stream)[match.frames])
+    return gain + _NATS_A_FIT * match.fit + _NATS_A_LIKENESS * likeness - _LEAST_TAUGHT_SCORE
 
 
 def voice_gain(

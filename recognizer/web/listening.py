@@ -8,7 +8,7 @@ from recognizer.decoding.vocabulary import Vocabulary
 from recognizer.live.endpointer import Endpointer
 from recognizer.live.settings import TAKES
 from recognizer.recognition.recognizer import Recognizer, Result
-from recognizer.search.compiler import Background
+from recognizer.search.compiler import Filler
 
 _LONGEST_UNKNOWN = 3.0  # seconds: longer speech that is not in the list is talk
 
@@ -27,7 +27,7 @@ def first_take(
 
     It need not be understood: the voice may be one that has to be enrolled first.
     """
-    graph = vocabulary.state_graph(Background.TALK_AFTER_A_PAUSE)
+    graph = vocabulary.state_graph(Filler.TALK_AFTER_A_PAUSE)
     endpointer = Endpointer(vocabulary.model, graph, audio.rate, TAKES)
     for utterance in chain(
         endpointer.feed(audio.samples[:, None]), endpointer.finish() if ended else ()

@@ -83,9 +83,8 @@ class Service:
         """Words that must be taught come first, twice each."""
         listed = self._parse(words)
         untaught = [word for word in listed if word.pronunciations == self._model.topology.stand_in]
-        return [word.text for word in 2 * untaught + choose_prompts(self._model, listed, count)][
-            :count
-        ]
+        prompts = 2 * untaught + choose_prompts(self._model, listed, count)
+        return [word.text for word in prompts[:count]]
 
     def recognize(
         self, audio: Audio, words: str, speaker: bytes | None, *, threshold: float, top: int

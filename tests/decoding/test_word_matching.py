@@ -62,3 +62,23 @@ def test_a_clip_shorter_than_every_chain_is_none_of_them():
 def test_arrays_that_cannot_be_word_models_are_refused(change):
     with pytest.raises(ValueError, match="word models"):
         random_chains(np.random.default_rng(0), **change)
+
+
+def test_voice_likeness_finds_what_all_of_a_speakers_words_share():
+    random = np.random.default_rng(0)
+    own, other = random.normal(size=(2, 200))
+    chains = WordChains(
+        words=("a",),
+        lengths=np.array([50]),
+        states=own + random.normal(size=(50, 200)),
+        room=random.normal(size=(1, 200)),
+        background=random.normal(size=(50, 200)),
+        centre=np.zeros(200),
+        scale=np.ones(200),
+        nuisance=np.zeros((0, 200)),
+        usual_fits=np.ones(1),
+        weights=np.ones(1),
+    )
+    new_word = random.normal(size=(20, 200))
+    assert chains.voice_likeness(own + new_word) > 0.9
+    assert abs(chains.voice_likeness(other + new_word)) < 0.2

@@ -137,7 +137,7 @@ def test_two_very_slow_takes_need_no_flag():
 
 
 @pytest.mark.parametrize("model", ["english", "plain"])
-def test_many_single_misfits_name_the_flag_that_learns_them(model, isoword, tmp_path):
+def test_many_single_mismatches_name_the_flag_that_learns_them(model, isoword, tmp_path):
     said = {"water": "november", "help": "whiskey", "light": "foxtrot", "door": "charlie"}
     (tmp_path / "takes").mkdir()
     for text, word in said.items():

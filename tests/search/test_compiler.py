@@ -10,7 +10,7 @@ from recognizer.hmm.scores import Scores
 from recognizer.live.live_search import LiveSearch
 from recognizer.live.settings import COMMANDS
 from recognizer.live.window_scores import window_scores
-from recognizer.search.compiler import Background, compile_graph
+from recognizer.search.compiler import Filler, compile_graph
 from recognizer.search.viterbi import best_path
 from recognizer.search.word_graph import END, START, Arc, WordGraph
 
@@ -22,7 +22,7 @@ def model():
 
 def word_list(model, *texts):
     words = WordGraph.of_words(map(model.lexicon.pronounce, texts))
-    return compile_graph(model.topology, words, Background.TALK_AFTER_A_PAUSE)
+    return compile_graph(model.topology, words, Filler.TALK_AFTER_A_PAUSE)
 
 
 def sums(model):
