@@ -109,6 +109,36 @@ def print_words(sets):
     )
 
 
+def room_rates(taught, under_db=15):
+    """The % right and accepted, by whether the takes and the test clips are in a rumbling room."""
+    random, heard = np.random.default_rng(0), {}
+
+    def recorded(path, is_noisy):
+        samples = samples_of(path)
+        rumble = lfilter([1], [1, -0.9], random.normal(size=len(samples)))
+        powers = samples[: len(samples) // 160 * 160].reshape(-1, 160).var(axis=1)
+        gain = np.sqrt(np.sort(powers)[-20:].mean()) / rumble.std() * 10 ** (-under_db / 20)
+        return (samples + is_noisy * gain * rumble).astype(np.float32)
+
+    for name in taught.names:
+        pairs = [((recorded(path, True), RATE), text) for path, text in taught.enrollment(name)]
+        speaker = enroll(pairs, model=taught.model)
+        in_noise = Recognizer(taught.listed(name), speaker=speaker, model=taught.model)
+        in_quiet = taught.recognizer(name)
+        for key in ((False, True), (True, True), (True, False)):
+            for each in taught.clips(name)[::2]:
+                recognizer, samples = (in_quiet, in_noise)[key[0]], recorded(each.path, key[1])
+                word = recognizer.recognize(samples, rate=RATE).word
+                heard.setdefault(key, []).append(word == each.text)
+    return {key: 100 * np.mean(hits) for key, hits in heard.items()}
+
+
+def print_room(sets):
+    for key, rate in room_rates(sets("own-words", 3)).items():
+        taught, said = (("quiet", "noise")[is_noisy] for is_noisy in key)
+        print(f"taught in {taught}, said in {said}: {rate:.1f}% right and accepted", flush=True)
+
+
 def live_scores(taught, talk):
     for name in taught.names:
         scene = scene_of(spoken_words(taught, name, 20), taught.listed(name), talk)
@@ -269,6 +299,7 @@ def print_cost(sets):
 
 PARTS = {
     "words": print_words,
+    "room": print_room,
     "live": print_live,
     "wake": print_wake,
     "sounds": print_sounds,

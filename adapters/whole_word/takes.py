@@ -7,6 +7,8 @@ import numpy as np
 from recognizer.plugin import AcousticModel, Background, Enrollment, SpokenWord, flat_start
 
 _MOST_TAKES = 8  # of a word: the latest
+_PADDING = 8  # frames
+_NOISY = 3e-3  # the power of a room, over that of the word
 _MOST_FRAMES = 16_000  # that all the copies may add up to, so that many words enroll quickly too
 
 
@@ -16,12 +18,12 @@ class AlignedTake:
     length: int  # of its word's chain
     path: np.ndarray  # (the clip's frames,): each one's place in the chain, or -1 outside the word
     frames: np.ndarray  # (rows, n): the hidden layers of the clip and its copies
-    sources: np.ndarray  # (rows,): the frame of the clip that each row came from
+    sources: np.ndarray  # (rows,): the frame of the clip that each row came from, or -1 if none
 
     @property
     def states(self) -> np.ndarray:
         """(rows,). A copy is aligned as its clip is, since noise would mislead an alignment."""
-        return self.path[self.sources]
+        return np.append(self.path, -1)[self.sources]
 
     def realigned(self, path: np.ndarray) -> "AlignedTake":
         return replace(self, path=path)
@@ -47,7 +49,7 @@ def takes_by_word(
             step = 2 if (path >= 0).sum() >= 4 * length else 1
             frames, sources = [hidden[heard][::step]], [np.arange(len(path))[heard][::step]]
             for _ in range(number, max(copies, len(clips) * (examples > 1)), len(clips)):
-                copy, origins = _disturbed(power, path >= 0, background, random)
+                copy, origins = _disturbed(power, path >= 0, clip.is_speech, background, random)
                 features = front_end.features_of_power(copy)
                 heard = front_end.trim_silence(features)
                 frames.append(model.hidden_layers(features)[heard][::step])
@@ -58,7 +60,11 @@ def takes_by_word(
 
 
 def _disturbed(
-    power: np.ndarray, is_word: np.ndarray, background: Background, random: np.random.Generator
+    power: np.ndarray,
+    is_word: np.ndarray,
+    is_speech: bool,
+    background: Background,
+    random: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
     """A copy of a power spectrum (frames, bins), and where each of its frames came from."""
     first, end = 0, len(power)
@@ -70,6 +76,12 @@ def _disturbed(
     frequency = np.linspace(0, 1, power.shape[1])
     tilt = sum(random.normal(0, 3 / k) * np.cos(np.pi * k * frequency**0.5) for k in (1, 2, 3))
     copy = power[origins] * 10 ** (tilt / 10)
+    room = power[~is_word].mean(axis=0) if (~is_word).sum() > _PADDING else 0 * frequency
+    if (not is_speech or room.sum() > _NOISY * _level(power)) and random.random() < 0.5:
+        # The word would otherwise be known partly by its room, which may be quieter another time.
+        copy = np.maximum(power - 4 * room, 1e-3 * power)[origins] * 10 ** (tilt / 10)
+        copy = np.pad(copy, ((_PADDING, _PADDING), (0, 0)))
+        origins = np.pad(origins, _PADDING, constant_values=-1)
     if random.random() < 0.25:  # a room that rings for 0.2 to 0.6 s
         decay, lags = 10 ** (-0.06 / random.uniform(0.2, 0.6)), np.arange(len(copy))
         echoes = np.tril((1 - decay) * decay ** np.abs(lags[:, None] - lags - 1), -1)

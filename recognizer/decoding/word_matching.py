@@ -19,8 +19,8 @@ from recognizer.search.viterbi import best_path
 
 _BACKGROUND_COST = 0.05  # a frame: other sound beside a word is less likely than the room
 # A clip is as likely to be the word as not when it fits about half as well as a new take does.
-_EVEN_SHARE, _STEEPNESS = 0.53, 8.0
-_MOST_SHORTFALL = 0.35  # but a voice that repeats itself closely is held to that
+_EVEN_SHARE, _STEEPNESS = 0.52, 8.0
+_MOST_SHORTFALL = 0.36  # but a voice that repeats itself closely is held to that
 _RIVAL_STEEPNESS = 25.0  # log odds, for each usual fit by which a word's frames fall behind
 _HOPELESS = -100.0  # log odds of a word that has more states than the clip has frames
 
@@ -33,6 +33,7 @@ class WordMatch:
     path: np.ndarray  # (frames,): each frame's place in the chain, or -1 outside the word
     fit: float  # the worst third of the states' cosines, plus the frames' lead over the background
     usual_fit: float
+    share_left: float = 1.0  # of the fit, by the noise around the word; `fit` makes up for it
 
     @property
     def odds(self) -> float:
@@ -94,8 +95,10 @@ class WordMatches:
         fit = by_state[: max(len(states) // 3, 1)].mean() + (along - self._other[inside]).mean()
         whole = np.full(self._frames, -1)
         whole[self._heard] = path
-        fit /= self._masking.share_left(whole >= 0) if self._masking else 1
-        return WordMatch(word, whole, float(fit), float(self.chains.usual_fits[word]))
+        # Noise costs a word some of its fit, whether it is in the clip or was in the takes.
+        share = self._masking.share_left(whole >= 0) if self._masking else 1.0
+        fit /= min(share, self.chains.share_left)
+        return WordMatch(word, whole, float(fit), float(self.chains.usual_fits[word]), share)
 
     @cached_property
     def best(self) -> WordMatch | None:

@@ -29,6 +29,7 @@ class WordChains:
     nuisance: np.ndarray  # (axes, n): along which takes of one word vary
     usual_fits: np.ndarray  # (words,): the fit of a new take
     weights: np.ndarray  # (words,): each chain's share in its word's score; phones have the rest
+    share_left: float = 1.0  # of a fit, by the noise that the takes were recorded in
 
     def __post_init__(self) -> None:
         each_word = (self.lengths, self.usual_fits, self.weights)
@@ -43,7 +44,7 @@ class WordChains:
         )
         positive = np.concatenate([self.lengths, self.usual_fits, self.weights, self.scale])
         require(
-            bool((positive > 0).all() and (self.weights <= 1).all()),
+            bool((positive > 0).all() and (self.weights <= 1).all()) and 0 < self.share_left <= 1,
             "the word models hold an impossible value",
         )
 

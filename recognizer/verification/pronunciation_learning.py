@@ -52,6 +52,11 @@ def learn_pronunciations(model: AcousticModel, takes: Sequence[ScoredTake]) -> L
     return Learnt(tuple(chosen), disagreement)
 
 
+def has_phones(model: AcousticModel, take: ScoredTake) -> bool:
+    """Whether the phone loop hears anything but silence. It may not in a whistle or a hum."""
+    return any(_transcriptions(model, take))
+
+
 def _transcriptions(model: AcousticModel, take: ScoredTake) -> Iterator[Pronunciation]:
     topology, scores = model.topology, model.first_stream.score(take.observations)
     scores = scores.with_phone_states(topology, -np.inf)

@@ -15,8 +15,9 @@ from recognizer.lexicon.wordlist import warn_of_dropped_symbols
 from recognizer.speakers.speaker import Take
 from recognizer.verification.agreement import AGREED, agreements
 from recognizer.verification.labels import LabelVerifier
+from recognizer.verification.pronunciation_learning import has_phones
 from recognizer.verification.sounds import holds_a_sound, holds_speech
-from recognizer.verification.word_cost import score_takes
+from recognizer.verification.word_cost import ScoredTake, score_takes
 
 _NO_SPEECH = "it is silent, or holds no speech"
 _LEAST_MISMATCHES, _SHARE_OF_MISMATCHES = 3, 0.5
@@ -54,7 +55,7 @@ def screen(
         )
     }
     other = {n for n in range(trusted) if takes[n].is_sound}
-    other |= _sounds_among(model, takes, observed, speech, other) if sounds else set()
+    other |= _sounds_among(model, takes, scored, speech, other) if sounds else set()
     verifier, spoken = LabelVerifier(model), defaultdict(list)
     for number in sorted(speech - other):
         verifier.takes[label(takes[number].text)][number] = scored[number]
@@ -106,7 +107,7 @@ def _pronounce(
 def _sounds_among(
     model: AcousticModel,
     takes: Sequence[Take],
-    observed: Sequence[ObservedClip],
+    scored: Sequence[ScoredTake],
     speech: set[int],
     known: set[int],
 ) -> set[int]:
@@ -119,10 +120,13 @@ def _sounds_among(
         if number in speech or number in known or holds_a_sound(model.front_end, take.audio):
             by_word[label(take.text)].append(number)
     for numbers in by_word.values():
-        if speech.issuperset(numbers):
+        spoken = speech.intersection(numbers)
+        if not any(has_phones(model, scored[n]) for n in sorted(spoken)):
+            spoken = set()
+        if len(spoken) == len(numbers):
             continue
-        agreed = agreements(model, [observed[n] for n in numbers]) > AGREED
+        agreed = agreements(model, [scored[n].clip for n in numbers]) > AGREED
         is_asked = not agreed.any() and any(takes[n].learn for n in numbers)
         usable = {n for n, agrees in zip(numbers, agreed, strict=True) if agrees or is_asked}
-        found |= usable if 2 * len(usable - speech) > len(usable) else usable - speech
+        found |= usable if 2 * len(usable - spoken) > len(usable) else usable - spoken
     return found
