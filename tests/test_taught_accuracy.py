@@ -33,6 +33,11 @@ def test_own_words_are_found_live_and_told_from_other_voices(benchmark, speech):
     assert min(kept, kept_elsewhere) >= 80 and max(accepted, accepted_elsewhere) < 20
 
 
+def test_words_that_were_taught_in_noise_are_accepted_in_quiet(benchmark, speech):
+    rates = benchmark.room_rates(benchmark.TaughtSet(speech / "own-words", 3, speakers=2))
+    assert min(rates.values()) >= 70
+
+
 def test_sounds_are_commands_and_talk_is_none_of_them(benchmark, script, speech):
     takes = script("sound_commands").synthetic(8, np.random.default_rng(0))
     right, live, in_talk = benchmark.sound_scores(takes, None, speech / "talk")

@@ -23,7 +23,7 @@ from recognizer.plugin import (
 _FOLDS = 3
 _LONE_FITS = 0.75, 0.58  # taken for usual with one take: said as spelt, and taught
 _LEAST_FIT = 0.4  # or other talk would pass
-_SOUND_FIT = 0.85  # at most; the takes of a sound fit each other partly by their room
+_MOST_FIT, _MOST_SOUND_FIT = 1.15, 0.85  # takes that fit each other better do so by their room
 _MOST_WEIGHT = 0.9  # of a word that has phones at all
 
 
@@ -65,7 +65,7 @@ class WholeWord(Adapter):
         # A word's latest take may be a correction, which must be accepted from now on.
         latest = [models.match(model, takes[-1].clip, n) for n, takes in enumerate(words)]
         most_asked = [1.3 * match.fit if match else np.inf for match in latest]
-        most_asked = np.minimum(most_asked, np.where(weights == 1, _SOUND_FIT, np.inf))
+        most_asked = np.minimum(most_asked, np.where(weights == 1, _MOST_SOUND_FIT, _MOST_FIT))
         usual_fits = np.maximum(np.minimum(_usual_fits(fits, weights), most_asked), _LEAST_FIT)
         share_left = float(np.median([match.share_left for match in latest if match] or [1]))
         return replace(models, usual_fits=usual_fits, weights=weights, share_left=share_left)

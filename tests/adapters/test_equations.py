@@ -390,6 +390,13 @@ def test_variance_scales_are_the_mean_squared_distances_with_the_priors_ones(set
     np.testing.assert_allclose(adapted.gaussians.variances, expected, rtol=1e-3)
 
 
+@pytest.mark.parametrize(("enough", "prior"), [(0.5, 100), (3, 300)])
+def test_the_variances_prior_grows_while_there_are_too_few_frames(enough, prior):
+    careful = VarianceScaling(prior=100, enough_frames=enough * FRAMES).adapt(MODEL, ENROLLMENT)
+    expected = VarianceScaling(prior=prior).adapt(MODEL, ENROLLMENT)
+    np.testing.assert_allclose(careful.scales, expected.scales, rtol=1e-4)
+
+
 def test_variances_never_shrink_to_nothing():
     exact = replace(MODEL, gaussians=replace(MODEL.gaussians, variances=VARIANCES * 1e-6))
     single = exact.with_means(MEANS[2 * STATE])

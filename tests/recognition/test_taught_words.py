@@ -99,6 +99,23 @@ def test_sounds_alone_are_commands_in_files_and_live(sounds):
     assert heard(listener, take_of("hello", 9)) is None
 
 
+def test_sounds_in_which_no_phones_are_heard_are_kept_whatever_their_names(sounds):
+    names = ["whistle", "hum"]
+    pairs = [((np.pad(each, RATE // 3), RATE), name) for name in names for each in sounds[name][:3]]
+    speaker = enroll(pairs)
+    assert not speaker.left_out and set(speaker.taught) == set(names)
+
+
+def test_sounds_that_were_taught_in_a_noisy_room_are_found_in_a_quiet_one(sounds):
+    random, names = np.random.default_rng(0), ["click", "pop", "hiss"]
+    pairs = [
+        ((samples + random.normal(0, 0.005, len(samples)), rate), name)
+        for (samples, rate), name in sound_pairs(sounds, names)
+    ]
+    listener = Recognizer(names, speaker=enroll(pairs))
+    assert found(listener, in_a_room([sounds[name][3] for name in names])) == names
+
+
 def test_a_click_is_answered_within_a_quarter_of_a_second(sounds):
     listener = Recognizer(["click"], speaker=enroll(sound_pairs(sounds, ["click"])))
     for pause in (1.0, 1.07, 1.14, 1.21, 1.28):
