@@ -113,7 +113,8 @@ def _merged(same_word: list[Row], lexicon: Lexicon) -> Word:
             readings.append(lexicon.pronounce(row.word, guess=not typed))
         except WordError as problem:
             if not typed:
-                raise WordError(f"{row.where}: {problem}; give its phones after a tab") from None
+                ways = "give its phones after a tab, or enroll recordings of it"
+                raise WordError(f"{row.where}: {problem}; {ways}") from None
     return replace(either(readings + typed), text=" ".join(same_word[0].word.split()))
 
 

@@ -13,13 +13,14 @@ def cross_validate(
 ) -> list[Result]:
     """Each take's result, from a recogniser that was adapted without it and the rest of its fold.
 
-    The folds are dealt like cards, so that each has early and late recordings.
+    The folds are dealt like cards, word by word, so no fold has all of a taught word's takes.
     """
     folds = min(FOLDS, len(takes))
-    results = {}
-    for fold in range(folds):
-        recognizer = adapted_to([take for n, take in enumerate(takes) if n % folds != fold])
-        for n in range(fold, len(takes), folds):
+    texts, results = [take.text for take in takes], {}
+    by_word = sorted(range(len(takes)), key=lambda n: texts.index(texts[n]))
+    for held_out in (by_word[fold::folds] for fold in range(folds)):
+        recognizer = adapted_to([take for n, take in enumerate(takes) if n not in held_out])
+        for n in held_out:
             results[n] = recognizer.recognize(takes[n].audio)
     return [results[n] for n in range(len(takes))]
 

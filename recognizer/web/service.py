@@ -64,19 +64,15 @@ class Service:
         return list(islice(self._lexicon.entries, _EXAMPLES_FROM_A_LEXICON))
 
     def pronounce(self, words: str, speaker: bytes | None) -> dict[str, Any]:
-        listed = self._parse(words, self._speaker(speaker))
         voice, stand_in = self._speaker(speaker), self._model.topology.stand_in
-        taught = set(map(label, voice.taught if voice else ()))
-        spelt = [w for w in listed if w.pronunciations != stand_in and label(w.text) not in taught]
+        listed, taught = self._parse(words, voice), set(map(label, voice.taught if voice else ()))
+        others = [word for word in listed if label(word.text) not in taught]
+        spelt = [word for word in others if word.pronunciations != stand_in]
         return {
             "words": [_described(word, word.pronunciations != stand_in) for word in listed],
             "homophones": homophones(spelt),
             "confusable": confusable_pairs(self._model, spelt) if spelt else [],
-            "untaught": [
-                w.text
-                for w in listed
-                if w.pronunciations == stand_in and label(w.text) not in taught
-            ],
+            "untaught": [word.text for word in others if word.pronunciations == stand_in],
         }
 
     def prompts(self, words: str, count: int) -> list[str]:

@@ -145,6 +145,13 @@ def test_a_mislabelled_or_silent_recording_is_named_and_still_counts_as_wrong(cl
         assert tally["correct"] == sum(each[when] == each["text"] for each in recordings)
 
 
+def test_words_that_were_taught_in_rounds_of_five_are_known_when_held_out(client, clip):
+    said = dict(zip("灯门水火山", ["tomorrow", "goodbye", "minus", "seven", "hello"], strict=True))
+    audio, texts = [clip(word) for word in said.values()] * 2, list(said) * 2
+    answer = post(client, "enroll", audio=audio, text=texts, words="\n".join(said)).json
+    assert answer["held_out"]["after"]["correct"] == 10
+
+
 def test_one_recording_enrolls_but_measures_nothing(client, clip):
     answer = post(client, "enroll", audio=clip("one"), text="one", words=WORDS).json
     assert answer["held_out"] is None
