@@ -18,11 +18,11 @@ GAUSSIAN = ("mllr", "map", "eigenvoice", "merged-eigenvoice", "bilinear", "satd"
 FIRST_TARGETS = {"rhyme": (80, 88), "commands": (88, 96), "digits": (88, 97)}
 TARGETS_AND_REACHED = {
     "rhyme": ((90, 93), (92.3, 94.4)),
-    "commands": ((96.5, 99), (93.8, 98.8)),
+    "commands": ((96.5, 99), (93.8, 99.0)),
     "digits": ((97, 99.5), (98.9, 99.8)),
-    "noisy": ((90, 97), (86.7, 95.7)),
-    "distant": ((87, 97), (86.4, 96.8)),
-    "children": ((73, 77), (72.3, 75.7)),
+    "noisy": ((90, 97), (86.7, 96.3)),
+    "distant": ((87, 97), (86.4, 97.2)),
+    "children": ((73, 77), (72.3, 76.4)),
     "learners": ((71, 74), (71.0, 70.1)),
 }
 LEEWAY = 1.0  # 8-bit products are rounded differently on other processors
