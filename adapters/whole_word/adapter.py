@@ -64,8 +64,8 @@ class WholeWord(Adapter):
         models = estimate(words, background, self.axes, self.shrinkage)
         # A word's latest take may be a correction, which must be accepted from now on.
         latest = [models.match(model, takes[-1].clip, n) for n, takes in enumerate(words)]
-        most_asked = [1.3 * match.fit if match else np.inf for match in latest]
-        most_asked = np.minimum(most_asked, np.where(weights == 1, _MOST_SOUND_FIT, _MOST_FIT))
+        by_latest = [1.3 * match.fit if match else np.inf for match in latest]
+        most_asked = np.minimum(by_latest, np.where(weights == 1, _MOST_SOUND_FIT, _MOST_FIT))
         usual_fits = np.maximum(np.minimum(_usual_fits(fits, weights), most_asked), _LEAST_FIT)
         share_left = float(np.median([match.share_left for match in latest if match] or [1]))
         return replace(models, usual_fits=usual_fits, weights=weights, share_left=share_left)
