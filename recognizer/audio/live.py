@@ -1,11 +1,13 @@
 """Live sound: raw samples on a pipe, or a microphone."""
 
+import atexit
 import os
 import queue
 import stat
 import sys
+import threading
 from collections.abc import Generator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from types import ModuleType
 from typing import IO, Any
@@ -84,22 +86,35 @@ def _record(
 ) -> Generator[Any]:
     # The device's own thread fills a queue, so nothing is lost while a word is being recognised.
     heard: queue.Queue[Any] = queue.Queue()
+    opened = ExitStack()
     try:
-        with sounddevice.InputStream(
+        stream = sounddevice.InputStream(
             samplerate=rate,
             blocksize=round(_BLOCK_SECONDS * rate),
             device=device,
             channels=channels,
             dtype="float32",
             callback=lambda block, *_: heard.put(block.copy()),
-        ):
-            while heard.qsize() * _BLOCK_SECONDS < _LONGEST_BACKLOG_SECONDS:
-                yield heard.get(timeout=_LONGEST_WAIT_SECONDS)
+        )
+        opened.enter_context(stream)
+        while heard.qsize() * _BLOCK_SECONDS < _LONGEST_BACKLOG_SECONDS:
+            yield heard.get(timeout=_LONGEST_WAIT_SECONDS)
     except sounddevice.PortAudioError as problem:
         raise _no_microphone(problem) from None
     except queue.Empty:
         raise AudioError("microphone: it has stopped sending sound; is it unplugged?") from None
+    finally:
+        _release(sounddevice, opened)
     raise AudioError(f"microphone: {_LONGEST_BACKLOG_SECONDS} s of sound have gone unread")
+
+
+def _release(sounddevice: ModuleType, opened: ExitStack) -> None:
+    """On ALSA, PortAudio may never return from stopping a stream whose device has gone."""
+    closer = threading.Thread(target=opened.close, daemon=True)
+    closer.start()
+    closer.join(_LONGEST_WAIT_SECONDS)
+    if closer.is_alive() and hasattr(sounddevice, "_exit_handler"):
+        atexit.unregister(sounddevice._exit_handler)  # which would wait for the same stream
 
 
 def _sounddevice() -> ModuleType:

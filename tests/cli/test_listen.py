@@ -83,6 +83,29 @@ def test_a_device_that_takes_only_its_own_format_is_opened_in_that(monkeypatch, 
         open_microphone(rate=16000)
 
 
+HUNG_DRIVER = """
+import atexit, threading
+
+PortAudioError = RuntimeError
+query_devices = lambda *_: {"default_samplerate": 16000, "max_input_channels": 1}
+check_input_settings = lambda **_: None
+_exit_handler = atexit.register(threading.Event().wait)
+
+
+class InputStream:
+    def __init__(self, **_): ...
+    def __enter__(self): ...
+    def __exit__(self, *_): threading.Event().wait()
+"""
+
+
+def test_listen_exits_though_the_driver_hangs_in_stopping_a_lost_microphone(words, tmp_path):
+    (tmp_path / "sounddevice.py").write_text(HUNG_DRIVER)
+    command = [sys.executable, "-m", "recognizer", "listen", "--words", words, "--device", "0"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert ran.returncode == 1 and ran.stderr.endswith("is it unplugged?\n")
+
+
 @pytest.fixture
 def sound_server(tmp_path):
     """A server of the test's own. What is played into its `room` comes out of its microphone."""
