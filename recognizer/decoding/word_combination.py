@@ -107,7 +107,11 @@ class _Chained:
 
     @property
     def spans(self) -> tuple[tuple[float, ...], ...]:
-        if self.weight < TAUGHT or (match := self.matches.of_word(self.number)) is None:
+        if self.weight < TAUGHT:
+            return ()
+        best = self.matches.best  # mostly this word, whose path is then known already
+        match = best if best and best.word == self.number else self.matches.of_word(self.number)
+        if match is None:
             return ()
         return ((match.frames.start / len(match.path), match.frames.stop / len(match.path)),)
 

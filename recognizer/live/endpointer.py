@@ -190,20 +190,15 @@ class Endpointer:
 
     def _speech(self, part: PathSegment, padded: tuple[int, int]) -> Speech:
         levels, seconds = self._levels(part), self._frame_seconds
-        heard = np.flatnonzero(levels > _peak(levels) - self._settings.audible)
+        peak = _peak(levels)
+        heard = np.flatnonzero(levels > peak - self._settings.audible)
         audible = float(heard[-1] + 1 - heard[0]) * seconds if len(heard) else 0.0
         times, clip = (part.start * seconds, part.end * seconds), self._buffer.cut(*padded)
         if self._taught and self._settings.knows_background and not self._spotting:
-            background = self._buffer.background(_peak(levels) - self._settings.taught_faint)
-            clip = replace(clip, background_db=background - _peak(levels))
-        return Speech(
-            *times,
-            _peak(levels),
-            audible,
-            part.route,
-            clip,
-            *(_says_only(part, arcs) for arcs in (self._taught, self._brief)),
-        )
+            background = self._buffer.background(peak - self._settings.taught_faint)
+            clip = replace(clip, background_db=background - peak)
+        is_taught, is_brief = _says_only(part, self._taught), _says_only(part, self._brief)
+        return Speech(*times, peak, audible, part.route, clip, is_taught, is_brief)
 
     def _whole(self, parts: tuple[Speech, ...]) -> tuple[Speech, ...]:
         (*earlier, last), settings = parts, self._settings

@@ -56,8 +56,8 @@ class SentenceSet(Vocabulary):
         """Each is judged by its own model, the rest by its phones, and the worst decides."""
         odds = [phone_odds(found, SENTENCE, is_tied)] if found.path.any() else []
         hidden, spans = found.scorer.clip.hidden_layers(self.model.first_stream), []
+        frames = np.pad(path.frames, 1)
         for chains, word, states in taught_words(self.model):
-            frames = np.pad(path.frames, 1)
             (starts,) = ((frames[1:] == states[0]) & (frames[:-1] != states[0])).nonzero()
             (ends,) = ((frames[:-1] == states[-1]) & (frames[1:] != states[-1])).nonzero()
             for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
