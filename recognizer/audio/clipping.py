@@ -7,7 +7,6 @@ REMEDY = "lower the microphone's gain or boost, or speak from further away"
 
 
 def clipped_share(samples: np.ndarray) -> float:
-    """The share of the samples (n,) that lie on a flat top. A tone's peaks are round."""
-    peak = np.abs(samples).max(initial=0)
-    is_flat = (np.abs(samples[1:]) > 0.999 * peak) & (np.abs(np.diff(samples)) < 1e-4 * peak)
-    return np.count_nonzero(is_flat) / max(len(samples), 1)
+    """The share of the samples (n,) that lie at the peak, if it is flat. A tone's is round."""
+    at_peak = np.abs(samples) > 0.9999 * np.abs(samples).max(initial=0)
+    return float(at_peak.mean()) if (at_peak[1:] & at_peak[:-1]).any() else 0.0

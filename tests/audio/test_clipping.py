@@ -6,11 +6,11 @@ from recognizer import enroll
 from recognizer.audio.clipping import MOST_CLIPPED, clipped_share
 
 
-@pytest.mark.parametrize("limit", [1, 0.2])
-def test_the_share_is_near_that_of_the_samples_that_were_cut_off(limit):
-    loud = 10 * limit * samples_of("five") / np.abs(samples_of("five")).max()
+@pytest.mark.parametrize(("limit", "gain"), [(1, 10), (0.2, 10), (1, 2)])
+def test_the_share_is_that_of_the_samples_that_were_cut_off(limit, gain):
+    loud = gain * limit * samples_of("five") / np.abs(samples_of("five")).max()
     truth = np.mean(np.abs(loud) >= limit)
-    assert 0.6 * truth < clipped_share(loud.clip(-limit, limit)) <= truth
+    assert clipped_share(loud.clip(-limit, limit)) == pytest.approx(truth, rel=0.02)
 
 
 @pytest.mark.parametrize("hertz", [0, 90, 440, 2000])
