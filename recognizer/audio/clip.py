@@ -23,6 +23,11 @@ class Audio:
     def seconds(self) -> float:
         return len(self.samples) / self.rate
 
+    def powers(self, width: int) -> np.ndarray:
+        """The power (frames,) of each whole frame of so many samples."""
+        frames = self.samples[: len(self.samples) // width * width].reshape(-1, width)
+        return frames.var(axis=1, dtype=np.float64)
+
 
 @dataclass(frozen=True)
 class Segment:

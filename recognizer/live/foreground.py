@@ -14,7 +14,7 @@ _TALK_DB, _TALK_SWING_DB, _LEAST_TALK = 22.0, 10.0, 35
 def foreground(audio: Audio) -> Segment | None:
     """The loudest stretch, if it stands out from other sound that comes and goes, as talk does."""
     hop = audio.rate // 100
-    power = audio.samples[: len(audio.samples) // hop * hop].reshape(-1, hop).var(axis=1)
+    power = audio.powers(hop)
     if len(power) <= _LEAST_TALK:
         return None
     levels = 10 * np.log10(np.convolve(power, _SYLLABLE, "same") + 1e-20)

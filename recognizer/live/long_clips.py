@@ -73,7 +73,9 @@ def recognize_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
         return vocabulary.recognize(Segment(0.0, audio))
     else:
         result = _recognize_long_clip(vocabulary, audio)
-    if result.confidence < _DOUBT and (word := foreground(audio)):
+    # The loudest word of a sentence may be a sentence too, and mean something else.
+    is_word_list = not vocabulary.whole_clip_seconds
+    if is_word_list and result.confidence < _DOUBT and (word := foreground(audio)):
         return max(result, vocabulary.recognize(word), key=_confidence)
     return result
 
@@ -132,8 +134,7 @@ def _voiced_power(audio: Audio) -> float:
 def _loudest_stretch(audio: Audio) -> Segment:
     """The loudest two seconds of a clip in which nothing stands out from the noise."""
     step, steps = audio.rate // 10, round(10 * SHORT_CLIP_SECONDS)
-    power = audio.samples[: len(audio.samples) // step * step].reshape(-1, step).var(axis=1)
     # The window favours the middle, so that a faint word is not left at an edge.
-    start = step * int(np.convolve(power, np.hanning(steps), "valid").argmax())
+    start = step * int(np.convolve(audio.powers(step), np.hanning(steps), "valid").argmax())
     stretch = audio.samples[start : start + steps * step]
     return Segment(start / audio.rate, Audio(stretch, audio.rate))

@@ -122,8 +122,7 @@ def _measure_all(sources: list[Source]) -> list[_Sound | str]:
 def _measure(audio: Audio) -> _Sound:
     samples = audio.samples
     width = min(len(samples), round(_FRAME_SECONDS * audio.rate))
-    frames = samples[: len(samples) // width * width].reshape(-1, width)
-    level_db = 10 * np.log10(frames.var(axis=1, dtype=np.float64) + 1e-10)
+    level_db = 10 * np.log10(audio.powers(width) + 1e-10)
     quiet, peak = np.percentile(level_db, [5, 100])
     loud = level_db > max(peak - _SPEECH_UNDER_PEAK_DB, quiet + _LEAST_RANGE_DB)
     clipped = clipped_share(samples) if peak - quiet > _LEAST_RANGE_DB else 0
@@ -132,6 +131,6 @@ def _measure(audio: Audio) -> _Sound:
         audio.rate,
         float(loud.sum() * _FRAME_SECONDS),
         float(peak - quiet),
-        float(clipped),
+        clipped,
         hashlib.sha256(samples.tobytes()).digest(),
     )
