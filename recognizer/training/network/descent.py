@@ -31,9 +31,9 @@ Batch = tuple[np.ndarray, np.ndarray]  # log-mel (scenes, frames, filters), stat
 class EncoderTrainer:
     """The encoder, the centres that it is trained against, and the optimiser's memory."""
 
-    def __init__(self, encoder: Encoder, tree: TyingTree, new_factor: float = 1.0) -> None:
-        """The new layers learn `new_factor` times as fast as the pretrained ones."""
-        self._new_factor = new_factor
+    def __init__(self, encoder: Encoder, tree: TyingTree, output_factor: float = 1.0) -> None:
+        """The new output layers learn `output_factor` times as fast as the pretrained ones."""
+        self._output_factor = output_factor
         phones, positions = tree.origins.T
         families = torch.from_numpy(STATES_PER_PHONE * phones + positions)
         self.encoder, self.centres = encoder, StateCentres(families, encoder.outputs)
@@ -56,7 +56,7 @@ class EncoderTrainer:
         old, new = self._optimiser.param_groups
         # The new layers' first gradients are noise, and would wreck what is pretrained.
         old["lr"] = rate * min(1.0, progress / _WARM_UP) ** 2
-        new["lr"] = rate * self._new_factor
+        new["lr"] = rate * self._output_factor
         for _, states in batches:
             self.centres.count(torch.from_numpy(states[states != _UNLABELLED]))
         losses, gradients = zip(*threads.map(self.gradients, batches), strict=True)
