@@ -12,7 +12,7 @@ from recognizer.audio.reading import read_audio
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.files.manifest import list_audio, read_manifest
 
-COMMANDS_IN_TRAINING = {"down", "eight", "five", "go", "left", "one", "right", "up", "zero"}
+SAID_ALONE = ("commands-train", "more-commands-train", "words-train")
 audio_of = cache(read_audio)
 
 
@@ -83,8 +83,12 @@ def main():
             f"{right[near].sum()} of {near.sum()} answers at 0.85 to 0.95 are right"
         )
         if name == "commands":
-            unseen = ~np.isin(said, list(COMMANDS_IN_TRAINING))
-            print(f"  {right[unseen].mean():.1%} right on the words that are not in commands-train")
+            trained = []
+            for corpus in SAID_ALONE:
+                trained += [each.text for each in read_manifest(speech / corpus / "train.tsv")]
+                unseen = ~np.isin(said, trained)
+                count = len(set(said[unseen]))
+                print(f"  without those of {corpus}, {count} words: {right[unseen].mean():.1%}")
 
 
 if __name__ == "__main__":
