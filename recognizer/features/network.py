@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from recognizer.audio.clip import Audio
 from recognizer.features.front_end import FrontEnd, FrontEndSettings, design_mel_bank
 from recognizer.features.onnx_check import check_graph, with_layer_outputs
 from recognizer.features.silence import trim_silence
+from recognizer.features.spectrum import with_bass
 
 NETWORK_FILTERS = 80  # as Whisper has
 _SILENT_INPUT = -0.5057  # at its floor
@@ -37,6 +39,10 @@ class NetworkFrontEnd(FrontEnd):
             sr=settings.rate, n_fft=settings.fft_size, n_mels=NETWORK_FILTERS
         )
         return cls(settings, design_mel_bank(settings), network_bank=bank)
+
+    def power_spectrum(self, audio: Audio) -> np.ndarray:
+        """The network would take a voice without any bass for an everyday sound."""
+        return with_bass(super().power_spectrum(audio), self.settings.rate)
 
     def network_input(self, power: np.ndarray) -> np.ndarray:
         """Log-mel (frames, NETWORK_FILTERS) on Whisper's scale, whatever the recording's gain."""

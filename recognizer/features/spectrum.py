@@ -4,6 +4,10 @@ from functools import cache
 
 import numpy as np
 
+# In hertz: the bass, the lowest and the highest that a telephone or a headset passes, and treble.
+_BANDS, _LOW_PITCH = ((60, 240), (300, 500), (2500, 3400), (4500, 7200)), 120
+_NO_BASS, _NO_TREBLE = 1e-2, 1e-3  # shares of the power
+
 
 @cache
 def _hann(length: int) -> np.ndarray:
@@ -39,3 +43,17 @@ def warped_bins(power: np.ndarray, factor: float) -> np.ndarray:
     below = np.minimum(sources.astype(int), top - 1)
     share = (sources - below).astype(np.float32)
     return power.take(below, axis=1) * (1 - share) + power.take(below + 1, axis=1) * share
+
+
+def with_bass(power: np.ndarray, rate: int) -> np.ndarray:
+    """The spectrum (frames, bins). A telephone's is given a bass that follows its lowest sounds.
+
+    A high voice may lack bass too, in one take and not in the next. But it has its treble.
+    """
+    hertz, total = np.linspace(0, rate / 2, power.shape[1]), power.sum(axis=0)
+    bass, lowest, highest, treble = (slice(*hertz.searchsorted(band)) for band in _BANDS)
+    has_bass = total[bass].sum() >= _NO_BASS * total[lowest.start :].sum()
+    if has_bass or total[treble].sum() >= _NO_TREBLE * total[highest].sum():
+        return power
+    shape = np.minimum(hertz / _LOW_PITCH, 1) ** 4 * (hertz < hertz[lowest.start])
+    return power + power[:, lowest].mean(axis=1, keepdims=True) * shape.astype(np.float32)

@@ -5,6 +5,7 @@ from recordings import RATE, reading_of, samples_of
 from recognizer import Recognizer, load_model
 from recognizer.audio.clip import Audio
 from recognizer.features.network import Network
+from recognizer.features.spectrum import power_spectrum
 
 
 @pytest.mark.parametrize("frames", [1, 200, 201, 224, 225, 1000])
@@ -40,3 +41,15 @@ def test_the_networks_input_is_whispers_log_mel_up_to_the_level():
     found = front_end.features(Audio(0.01 * samples, RATE))[:, -80:]
     loud = mel > 1e-4 * mel.max()
     assert np.std((found - np.log10(mel + 1e-20) / 4)[loud]) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "is_given"), [(300, 3400, True), (0, 3400, False), (300, 8000, False)]
+)
+def test_only_a_telephone_that_has_lost_its_bass_is_given_some(low, high, is_given):
+    samples, hertz = samples_of("seven"), np.fft.rfftfreq(len(samples_of("seven")), 1 / RATE)
+    passed = np.fft.irfft(np.fft.rfft(samples) * (hertz > low) * (hertz < high)).astype(np.float32)
+    plain = power_spectrum(passed, 400, 160, 512)
+    added = load_model().front_end.power_spectrum(Audio(passed, RATE)) - plain
+    assert not added[:, 10:].any() and added.any() == is_given  # the bins are 31 Hz apart
+    assert not is_given or np.allclose(added[:, 6], plain[:, 10:16].mean(axis=1), rtol=1e-3)
