@@ -12,7 +12,7 @@ from recognizer.audio.reading import read_audio
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.files.manifest import list_audio, read_manifest
 
-SAID_ALONE = ("commands-train", "more-commands-train", "words-train")
+COMMAND_CORPORA = ("commands-train", "more-commands-train")
 audio_of = cache(read_audio)
 
 
@@ -84,7 +84,7 @@ def main():
         )
         if name == "commands":
             trained = []
-            for corpus in SAID_ALONE:
+            for corpus in COMMAND_CORPORA:
                 trained += [each.text for each in read_manifest(speech / corpus / "train.tsv")]
                 unseen = ~np.isin(said, trained)
                 count = len(set(said[unseen]))
