@@ -17,13 +17,13 @@ GAUSSIAN = ("mllr", "map", "eigenvoice", "merged-eigenvoice", "bilinear", "satd"
 # Each pair is unadapted, and after 20 words.
 FIRST_TARGETS = {"rhyme": (80, 88), "commands": (88, 96), "digits": (88, 97)}
 TARGETS_AND_REACHED = {
-    "rhyme": ((90, 93), (92.3, 94.4)),
-    "commands": ((96.5, 99), (93.8, 99.0)),
-    "digits": ((97, 99.5), (98.9, 99.8)),
-    "noisy": ((90, 97), (86.7, 96.3)),
-    "distant": ((87, 97), (86.4, 97.2)),
-    "children": ((73, 77), (72.3, 76.4)),
-    "learners": ((71, 74), (71.0, 70.1)),
+    "rhyme": ((93, 95), (95.4, 96.5)),
+    "commands": ((96.5, 99), (97.3, 99.5)),
+    "digits": ((98.7, 99.6), (99.6, 99.8)),
+    "noisy": ((90, 97), (92.2, 97.5)),
+    "distant": ((91, 97), (93.2, 97.8)),
+    "children": ((73, 77), (78.1, 82.1)),
+    "learners": ((72, 74), (72.2, 72.0)),
 }
 LEEWAY = 1.0  # 8-bit products are rounded differently on other processors
 
@@ -97,3 +97,13 @@ def test_the_default_recipe_learns_arabic_and_auto_halves_the_errors(speech, tmp
         said, heard, _ = MEASURE["answers"](folder, MEASURE["words_of"](folder), model, enrollment)
         errors.append(np.mean(said != heard))
     assert errors[0] <= 0.1 and errors[1] <= errors[0] / 2
+
+
+def test_commands_are_heard_through_poor_microphones_and_over_a_television(script, speech):
+    shares = script("benchmark_microphones").shares(speech)
+    least = {"clean": 94, "hum": 94, "clipped": 87, "headset": 77, "television": 85}
+    assert not {name for name, share in least.items() if shares[name, "right"] < share}, shares
+
+
+def test_letters_and_numbers_in_a_row_are_mostly_all_right(script, speech):
+    assert script("benchmark_spelling").shares(speech)[0] >= 72

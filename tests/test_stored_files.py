@@ -155,20 +155,22 @@ def scores_on_its_first_take(speaker, model):
     return [m.scores(f)[:10].mean(axis=1) for m, f in zip(adapted.by_stream, features, strict=True)]
 
 
-@pytest.mark.parametrize("name", [name for name in SECOND_RELEASE if name.endswith(".speaker")])
-def test_a_speaker_of_the_second_release_scores_as_it_did_with_its_model(name, caplog):
-    own = {
-        "format-2.speaker": STORED / "format-2.model",
-        "format-2-small-telephone.speaker": "small",
-    }
-    model = load_model(own[name]) if name in own else load_model().by_stream[0]
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("format-2.speaker", STORED / "format-2.model"),
+        ("format-2-small-telephone.speaker", "small"),
+    ],
+)
+def test_a_speaker_of_the_second_release_scores_as_it_did_with_its_model(name, source, caplog):
+    model = load_model(source)
     (scores,) = scores_on_its_first_take(load_speaker(STORED / name, model=model), model)
     np.testing.assert_allclose(scores, SECOND_RELEASE[name], rtol=0.02)
     assert not caplog.messages
 
 
 @pytest.mark.parametrize("kind", ["", "-own-space"])
-def test_it_is_re_enrolled_for_both_streams_of_the_default_model(kind, caplog, monkeypatch):
+def test_one_of_its_default_model_is_re_enrolled_for_both_streams(kind, caplog, monkeypatch):
     monkeypatch.chdir(STORED)  # its config has a relative path
     speaker = load_speaker(f"format-2-bundled{kind}.speaker")
     assert all(each.parameter_count for each in speaker.adaptation.adaptations)
@@ -178,31 +180,18 @@ def test_it_is_re_enrolled_for_both_streams_of_the_default_model(kind, caplog, m
     assert [listener.recognize(samples_of(word), rate=RATE).word for word in WORDS] == WORDS
 
 
-def test_without_its_space_it_stays_with_the_network_stream(caplog):
-    speaker = load_speaker(STORED / "format-2-bundled-own-space.speaker")
-    assert speaker.model_fingerprint == SECOND_RELEASE["fingerprint"] and "stays" in caplog.text
-    assert Recognizer(WORDS, speaker=speaker).recognize(samples_of("six"), rate=RATE).word == "six"
-
-
-@pytest.fixture
-def retired(monkeypatch):
-    """As if the second release's network were bundled no more."""
-    for module in ("hmm.model_file", "enrolling.loading"):
-        monkeypatch.setattr(f"recognizer.{module}.bundled_model_with", lambda _: None)
-
-
-def test_a_space_of_a_retired_network_is_transferred_as_from_the_whole_stream(request):
-    path, small = STORED / "format-2-bundled.voices", load_model("small")
-    expected = load_space(path, small)
-    request.getfixturevalue("retired")
-    found = load_space(path, small)
-    np.testing.assert_allclose(found.mean, expected.mean, atol=1e-3)
-    np.testing.assert_allclose(found.spreads, expected.spreads, rtol=1e-3)
+def test_a_space_of_a_retired_network_is_transferred_as_from_the_whole_stream():
+    path = STORED / "format-2-bundled.voices"
+    found = load_space(path, load_model("small"))
+    # These figures are from a transfer with the second release's model itself.
+    means = [0, 1.0927, 0.0289, 1.3781, 0.0308, -0.0938]
+    np.testing.assert_allclose(found.mean.ravel()[::18000], means, atol=1e-3)
+    np.testing.assert_allclose(found.spreads, [98.124], rtol=1e-3)
     with pytest.raises(IsowordError, match="was built for another model"):
         load_space(path, load_model("plain"))
 
 
-def test_without_its_space_or_its_model_it_is_re_enrolled_by_auto(retired, caplog, own_cache):
+def test_without_its_space_or_its_model_it_is_re_enrolled_by_auto(caplog, own_cache):
     speaker = load_speaker(STORED / "format-2-bundled-own-space.speaker")
     assert (speaker.config_name, speaker.model_fingerprint) == ("auto", load_model().fingerprint)
     assert len(caplog.messages) == 1 and "re-enrolled by auto" in caplog.text

@@ -11,5 +11,5 @@ shift_prior: 8
 class_prior: 1
 # Little enrollment cannot make up for quantising, so the Gaussians keep a share of the score.
 share: 0.6
-# Over so many codebooks rounding errors average out, and the file is half as large.
-coarseness: 14
+# Over so many codebooks rounding errors average out, and the file is under half as large.
+coarseness: 23

@@ -7,7 +7,7 @@ stages:
   - {stage: align}
   - stage: network
     outputs: 80
-    rounds: 26
+    rounds: 40
     batches: 2
     learning_rate: 0.00005
     output_factor: 64
@@ -21,5 +21,5 @@ stages:
   - {stage: scenes, seconds: 25, least_seconds: 15}
   - {stage: baum-welch, iterations: 2, shared_variance: 0.75}
   - {stage: voices, seconds: 20}
-  - {stage: calibrate, faint: 0.012}
+  - {stage: calibrate, decision: 1.3, faint: 0.011}
   - {stage: add-stream, model: small, weight: 0.195, link: true}

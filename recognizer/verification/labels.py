@@ -24,7 +24,7 @@ _NO_RIVAL = 0.65  # about what the best of twenty unrelated words gets
 _UNLIKE_ITS_SPELLING, _FAR_FROM_ITS_SPELLING = 0.5, 0.6
 _CLEARLY_BETTER = 0.15
 # These are doubts. Two takes that each sound like the other's word need less.
-_FAR_OFF, _SWAPPED = 0.73, 0.22
+_FAR_OFF, _SWAPPED = 0.7, 0.21
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Verdict:
         Where the usual cost is high, every word fits much alike, so a smaller gap counts.
         """
         expected = (usual + min(self.rival, _NO_RIVAL)) / 2
-        return (self.own - expected) / (1 - 0.3 * min(usual, 0.5))
+        return (self.own - expected) / (1 - 0.15 * min(usual, 0.5))
 
 
 class LabelVerifier:

@@ -27,7 +27,8 @@ def test_a_words_score_is_the_weighted_sum_of_its_streams_on_one_scale():
         Decoder(each, words, exhaustive=True).decode(clip).scores
         for each in (model, *model.by_stream)
     )
-    share, scale = model.feature_streams[1].weight, 0.22039 / 0.046867  # their sharpnesses
+    network, cepstra = model.feature_streams
+    share, scale = cepstra.weight, cepstra.calibrated.sharpness / network.calibrated.sharpness
     mean = (1 - share) * first + share * scale * small
     assert found.max() == pytest.approx(mean.max(), rel=1e-3)
     leads = (mean.max() - mean) / np.hypot(share, 1 - share)
@@ -95,14 +96,14 @@ def test_an_adapter_sees_its_streams_features_and_band():
             return VarianceScales(np.ones(model.dimensions))
 
     enroll([((samples_of("six")[::2], RATE // 2), "six")], Watching())
-    assert seen == [(84, False), (36, True)]
+    assert seen == [(load_model().dimensions, False), (36, True)]
 
 
 def test_a_plugin_that_was_written_for_the_network_alone_still_works(caplog):
     @dataclass(frozen=True)
     class Fixed(Adapter):
         def adapt(self, model, enrollment):
-            return VarianceScales(np.full(84, 0.9))
+            return VarianceScales(np.full(load_model().dimensions, 0.9))
 
     speaker = enroll(TAKES, Fixed())
     assert "the cepstra stream is not adapted" in caplog.text
