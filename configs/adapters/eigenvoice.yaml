@@ -1,6 +1,6 @@
 adapter: eigenvoice
 voices: 40
 prior: 4
-network_factor: 3
+network_factor: 9
 origin: model
 room: true
