@@ -13,20 +13,20 @@ from recognizer.files.manifest import read_manifest
 
 WORDS = ["yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go"]
 PACKET = 120  # samples: the 7.5 ms of a Bluetooth headset
+TELEPHONE = butter(16, (300, 3400), "bandpass", fs=RATE, output="sos")
 
 
 def versions(word, talk, random):
     """The word in a quiet room, as each microphone records it. All are samples (n,)."""
     clean = np.pad(word, round(0.7 * RATE))
     clean = clean + random.normal(0, ROOM, len(clean))
-    telephone = butter(16, (300, 3400), "bandpass", fs=RATE, output="sos")
     hissing = clean + random.normal(0, LEVEL / 20, len(clean))
     arrives = random.random(1 + len(clean) // PACKET) > 0.05
     hum = 2 * LEVEL * np.cos(2 * np.pi * 60 / RATE * np.arange(len(clean)))
     return {
         "clean": clean,
         "clipped": np.clip(10 * clean / np.abs(clean).max(), -1, 1),
-        "headset": sosfilt(telephone, hissing * arrives.repeat(PACKET)[: len(clean)]),
+        "headset": sosfilt(TELEPHONE, hissing * arrives.repeat(PACKET)[: len(clean)]),
         "hum": np.array([hum, clean]),
         "television": clean + talk[: len(clean)],
     }

@@ -12,18 +12,23 @@ from recognizer import Recognizer
 from recognizer.files.manifest import read_manifest
 from recognizer.lexicon.numbers import cardinal
 
-NUMBERS = [cardinal(number)[0] for number in (*range(20), *range(20, 100, 10))]
-ITEMS = [*ascii_lowercase, *NUMBERS, "oh", "hundred", "thousand", "and"]
-COMMANDS = "(yes|no|go|stop|start|help|repeat)"
-SEQUENCE = "[enter|erase|rubout] {item}" + " [{item}" * 11 + "]" * 11
+# The corpus has addresses, dates and names spelt out, and these ten words for editing them.
+EDITING = "enter erase go help no repeat rubout start stop yes".split()
+NUMERALS = {word for number in (*range(102), 1000) for word in cardinal(number)}
+LONGEST = 13  # symbols
+
+
+def row(length):
+    return "{symbol}" if length == 1 else f"{{symbol}} [{row(length - 1)}]"
 
 
 def shares(speech, model=None):
     """In %: right and accepted, and wrong but accepted."""
+    symbols = sorted({*ascii_lowercase, *NUMERALS, *EDITING, "oh"})
     templates = {
         "language": "en",
-        "intents": {"Spell": {"data": [{"sentences": [COMMANDS, SEQUENCE]}]}},
-        "lists": {"item": {"values": ITEMS}},
+        "intents": {"Row": {"data": [{"sentences": [row(LONGEST)]}]}},
+        "lists": {"symbol": {"values": symbols}},
     }
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "spelling.yaml").write_text(yaml.safe_dump(templates), "utf-8")

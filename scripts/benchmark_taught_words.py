@@ -16,6 +16,7 @@ from scipy.signal import butter, lfilter
 from threadpoolctl import threadpool_limits
 
 from recognizer import Recognizer, enroll, load_model
+from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
 from recognizer.audio.resampling import resample
 from recognizer.files.manifest import read_manifest
@@ -116,7 +117,7 @@ def room_rates(taught, under_db=15):
     def recorded(path, is_noisy):
         samples = samples_of(path)
         rumble = lfilter([1], [1, -0.9], random.normal(size=len(samples)))
-        powers = samples[: len(samples) // 160 * 160].reshape(-1, 160).var(axis=1)
+        powers = Audio(samples, RATE).powers(160)
         gain = np.sqrt(np.sort(powers)[-20:].mean()) / rumble.std() * 10 ** (-under_db / 20)
         return (samples + is_noisy * gain * rumble).astype(np.float32)
 

@@ -8,6 +8,7 @@ from live_scenes import RATE, samples_of
 from scipy.signal import butter, iirpeak, lfilter
 
 from recognizer import Recognizer
+from recognizer.audio.clip import Audio
 from recognizer.files.manifest import read_manifest
 
 Takes = dict[str, list[np.ndarray]]
@@ -80,7 +81,7 @@ def events(speech: Path, count: int) -> Takes:
 
 
 def _events_in(samples: np.ndarray) -> list[np.ndarray]:
-    power = samples[: len(samples) // 160 * 160].reshape(-1, 160).var(axis=1)
+    power = Audio(samples, RATE).powers(160)
     loud = np.flatnonzero(power > power.max() / 30)
     runs = np.split(loud, np.flatnonzero(np.diff(loud) > 12) + 1)
     return [

@@ -1,12 +1,14 @@
 """A clip in memory: mono float32 samples and their rate."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from recognizer import limits
 from recognizer.audio.channels import ChannelMixer
+from recognizer.audio.clipping import declipped
 from recognizer.errors import AudioError
 
 _LARGEST_SAMPLE = 2.0**32  # floats that were never scaled from 32-bit integers still fit
@@ -22,6 +24,11 @@ class Audio:
     @property
     def seconds(self) -> float:
         return len(self.samples) / self.rate
+
+    @cached_property
+    def declipped(self) -> np.ndarray:
+        """The samples (n,), with any peaks that were cut off restored."""
+        return declipped(self.samples)
 
     def powers(self, width: int) -> np.ndarray:
         """The power (frames,) of each whole frame of so many samples."""

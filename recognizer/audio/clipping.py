@@ -9,15 +9,14 @@ _HIGHEST_RISE = 5  # times the limit: a longer flat top held several peaks
 
 def clipped_share(samples: np.ndarray) -> float:
     """The share of the samples (n,) that lie at the peak, if it is flat. A tone's is round."""
-    at_peak = _at_peak(samples)
-    return float(at_peak.mean()) if (at_peak[1:] & at_peak[:-1]).any() else 0.0
+    return _flat_share(_at_peak(samples))
 
 
 def declipped(samples: np.ndarray) -> np.ndarray:
     """Samples (n,) with a parabola on each flat top, as steep as the waveform at its two ends."""
-    if clipped_share(samples) <= MOST_CLIPPED:
+    if _flat_share(at_peak := _at_peak(samples)) <= MOST_CLIPPED:
         return samples
-    limits = samples * _at_peak(samples)
+    limits = samples * at_peak
     bounds = np.flatnonzero(np.diff(np.sign(limits), prepend=2, append=2))
     steps = np.pad(np.abs(np.diff(samples)), 2)
     # The step onto a top is cut short itself, so the one beside it may be the truer.
@@ -28,6 +27,11 @@ def declipped(samples: np.ndarray) -> np.ndarray:
     rise = (slopes[runs] + slopes[runs + 1]) / 2 * since * until / (since + until)
     rise = np.minimum(rise, _HIGHEST_RISE * np.abs(limits))
     return (samples + np.sign(limits) * rise).astype(np.float32)
+
+
+def _flat_share(at_peak: np.ndarray) -> float:
+    is_flat = (at_peak[1:] & at_peak[:-1]).any()
+    return np.count_nonzero(at_peak) / len(at_peak) if is_flat else 0.0
 
 
 def _at_peak(samples: np.ndarray) -> np.ndarray:

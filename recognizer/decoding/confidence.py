@@ -38,7 +38,7 @@ class OperatingPoint:
 
 
 WORD_LIST = OperatingPoint(doubt=(-4, 1))
-SENTENCE = OperatingPoint(caution=1.3, chain_bonus=1.5)  # having no rival flatters it
+SENTENCE = OperatingPoint(caution=1.0, chain_bonus=1.5)  # having no rival flatters it
 WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25, chain_bonus=0.8)  # most talk is none
 
 

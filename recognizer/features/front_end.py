@@ -14,7 +14,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from recognizer.audio.clip import Audio
-from recognizer.audio.clipping import declipped
 from recognizer.audio.resampling import resample
 from recognizer.features.cepstra import dct_matrix, deltas
 from recognizer.features.normalisation import normalised_log_mel
@@ -149,7 +148,7 @@ class FrontEnd:
 
     def power_spectrum(self, audio: Audio) -> np.ndarray:
         """(frames, bins), at the front end's own rate."""
-        s, audio = self.settings, Audio(declipped(audio.samples), audio.rate)
+        s, audio = self.settings, Audio(audio.declipped, audio.rate)
         if 2 * audio.rate != s.rate or s.window % 2 or s.hop % 2:
             return power_spectrum(resample(audio, s.rate).samples, s.window, s.hop, s.fft_size)
         # At half the rate, half the transform gives the very same bins, and the rest are empty.

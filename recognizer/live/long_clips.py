@@ -74,8 +74,7 @@ def recognize_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
     else:
         result = _recognize_long_clip(vocabulary, audio)
     # The loudest word of a sentence may be a sentence too, and mean something else.
-    is_word_list = not vocabulary.whole_clip_seconds
-    if is_word_list and result.confidence < _DOUBT and (word := foreground(audio)):
+    if not vocabulary.intents and result.confidence < _DOUBT and (word := foreground(audio)):
         return max(result, vocabulary.recognize(word), key=_confidence)
     return result
 

@@ -1,9 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from recordings import RATE, reading_of, samples_of
 
 from recognizer.audio.clip import Audio
+from recognizer.decoding.results import Result
 from recognizer.live.foreground import foreground
+from recognizer.live.long_clips import recognize_clip
 
 LENGTH, START = round(1.95 * RATE), round(0.6 * RATE)
 TALK = reading_of(["november", "whiskey", "foxtrot"], 0.02)[0][:LENGTH]
@@ -34,3 +38,13 @@ def test_nothing_is_cut_out_of_anything_else(audio):
 def test_most_words_are_accepted_over_a_television(digits):
     heard = [digits.recognize(over(TALK, 10, word)).word == word for word in digits.words]
     assert sum(heard) >= 7
+
+
+@pytest.mark.parametrize(("intents", "answer"), [((), "part"), (("TurnOn",), "whole")])
+def test_a_doubtful_sentence_is_not_cut_down_to_its_loudest_word(intents, answer):
+    def recognize(segment):
+        text, confidence = ("part", 0.9) if segment.start else ("whole", 0.4)
+        return Result(text, confidence, segment.start, segment.end, (), ())
+
+    vocabulary = SimpleNamespace(intents=intents, recognize=recognize)
+    assert recognize_clip(vocabulary, over(TALK, 10)).word == answer
