@@ -17,6 +17,7 @@ _STRETCH = 8  # over which the room's level is averaged
 _ROOM_MEMORY = 300
 _BACKGROUND_MEMORY = 800
 _REACH = 25  # of a word's weak sounds, from its loud ones
+_MOSTLY = 0.55  # of the time; commands with pauses between them fill less
 _MIXING_LEAD = 50  # a few frames alone do not show which channel has the speech
 _NOTHING = 1e-30
 
@@ -79,11 +80,16 @@ class AudioBuffer:
         return 10 * np.log10((self._power_of(start, end) / self._room).max(axis=1))
 
     def background(self, loud: float) -> float:
-        """The level that sound has lately reached, away from all that was louder than `loud`."""
+        """The level that sound has lately reached, away from all that was louder than `loud`.
+
+        There is none behind sound that has mostly been so loud, as a television's own words are.
+        """
         levels = self.levels(self._measured - _BACKGROUND_MEMORY, self._measured)
         is_near = np.convolve(levels > loud, np.ones(2 * _REACH + 1))[_REACH:-_REACH] > 0
+        if is_near.mean() > _MOSTLY:
+            return -np.inf
         others = np.sort(levels[~is_near])
-        return float(others[len(others) * 95 // 100]) if len(others) else -np.inf
+        return float(others[len(others) * 95 // 100])
 
     def forget(self, frame: int) -> None:
         """Drop the samples before this frame."""
