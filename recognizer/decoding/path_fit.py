@@ -85,7 +85,7 @@ def _shortlist(
     distances = rough.distances()
     distances[path] = distances[SILENCE] = -1
     count = min(_SHORTLIST + int(np.count_nonzero(distances < 0)), len(distances))
-    states = np.sort(distances.argpartition(count - 1)[:count])
+    (states,) = (distances <= np.partition(distances, count - 1)[count - 1]).nonzero()
     return Scores(
         states, stream.search_gaussians.scorer(states, observations.shape[1])(observations)
     )

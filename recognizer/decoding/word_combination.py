@@ -48,10 +48,10 @@ def with_word_models(
         for place, each in _chained(WordMatches.on(model, chains, clip), places, phones, point):
             if place not in chained or each.rank > chained[place].rank:
                 chained[place] = each
-    place, leader = max(chained.items(), key=lambda item: item[1].rank)
-    ranks = phones.copy()
-    ranks[list(chained)] = [each.rank for each in chained.values()]
-    ranks[list(chained)] += leader.against_other_words - leader.rank
+    ranks, having = phones.copy(), np.array(list(chained))
+    ranks[having] = [each.rank for each in chained.values()]
+    leader = chained[place := int(having[ranks[having].argmax()])]
+    ranks[having] += leader.against_other_words - leader.rank
 
     best = int(ranks.argmax())
     odds, weight = (leader.odds, leader.weight) if best == place else (float(ranks[best]), 0.0)

@@ -15,6 +15,7 @@ from recognizer.hmm.topology import Topology
 from recognizer.hmm.word_chains import WordChains
 from recognizer.search.compiler import chain_graph
 from recognizer.search.prefix_tree import PrefixTree
+from recognizer.search.state_graph import StateGraph
 from recognizer.search.viterbi import best_path
 
 _BACKGROUND_COST = 0.05  # a frame: other sound beside a word is less likely than the room
@@ -84,7 +85,7 @@ class WordMatches:
         """None if the clip is too short for it."""
         first, end = self.chains.bounds[word : word + 2]
         states = self._tree.states[1 + first : 1 + end]
-        graph = chain_graph([SILENCE, *states.tolist(), SILENCE])
+        graph = _graph_of(range(states[0], states[-1] + 1))
         if (found := best_path(graph, self._topology, self._scores)) is None:
             return None
         path = np.maximum(found.frames - states[0], -1)
@@ -110,6 +111,11 @@ class WordMatches:
             return np.full(len(self.totals), _HOPELESS)
         behind = (self.totals - self.totals.max()) / np.count_nonzero(best.path >= 0)
         return np.maximum(best.odds + _RIVAL_STEEPNESS * behind / best.usual_fit, _HOPELESS)
+
+
+@lru_cache(maxsize=256)
+def _graph_of(states: range) -> StateGraph:
+    return chain_graph([SILENCE, *states, SILENCE])
 
 
 @lru_cache(maxsize=16)

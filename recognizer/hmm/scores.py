@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recognizer.hmm.contexts import STATES_PER_PHONE
 from recognizer.hmm.topology import Topology
 from recognizer.runtime.kernels import light_kernel
 
@@ -34,13 +35,15 @@ class Scores:
     ) -> "Scores":
         """Adds the phone loop's states. Each scores as the best of its tied states, less `cost`.
 
-        None falls under `floor`, which may have a value for each frame (frames,).
+        None falls under `floor`, which may have a value for each frame (frames,). But a phone with
+        no state scored at all could never outdo the others, so it is ruled out and not searched.
         """
         states = np.concatenate([self.states, topology.phone_states])
-        values = np.empty((len(states), self.values.shape[1]), np.float32)
-        values[: len(self.states)], values[len(self.states) :] = self.values, floor
-        targets = len(self.states) + topology.phone_state_of[self.states]
-        _keep_best(values, targets, np.float32(cost))
+        values = np.full((len(states), self.values.shape[1]), -np.inf, np.float32)
+        values[: len(self.states)], places = self.values, topology.phone_state_of[self.states]
+        by_phone = values[len(self.states) :].reshape(-1, STATES_PER_PHONE, values.shape[1])
+        by_phone[places[1:] // STATES_PER_PHONE] = floor
+        _keep_best(values, len(self.states) + places, np.float32(cost))
         return Scores(states, values)
 
 

@@ -77,7 +77,12 @@ class WordChains:
     def cosines(self, hidden: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """With each state (states, frames), and the best of the room and of the background."""
         # The layers change little from one frame to the next, so every other one serves for two.
-        cosines = self._directions @ _unit(self.whiten(hidden[::2])).T
+        scaled = (hidden[::2] - self.centre) / self.scale
+        # This is `whiten`, without the costly step of taking the nuisance out of each frame.
+        products, along = np.split(self._table @ scaled.T, [len(self._directions)])
+        removed = np.einsum("ij,ij->j", along, 2 * along - self._overlaps @ along)
+        squares = np.maximum(np.einsum("ij,ij->i", scaled, scaled) - removed, 1e-18)
+        cosines = (products / np.sqrt(squares)).astype(np.float32, copy=False)
         cosines = cosines.repeat(2, axis=1)[:, : len(hidden)]
         own, room, background = np.split(cosines, np.cumsum([len(self.states), len(self.room)]))
         return own, room.max(axis=0), background.max(axis=0)
@@ -95,6 +100,16 @@ class WordChains:
     @cached_property
     def _directions(self) -> np.ndarray:
         return _unit(np.vstack([self.states, self.room, self.background], dtype=np.float32))
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        """The directions with the nuisance taken out, and under them its axes."""
+        directions, axes = self._directions, self._nuisance
+        return np.vstack([directions - (directions @ axes.T) @ axes, axes])
+
+    @cached_property
+    def _overlaps(self) -> np.ndarray:
+        return self._nuisance @ self._nuisance.T
 
     @cached_property
     def _nuisance(self) -> np.ndarray:

@@ -22,13 +22,13 @@ class _OneThread(ContextDecorator):
 
     def __init__(self) -> None:
         self._lock, self._calls = threading.Lock(), 0
-        self._before: list[int] = []
+        self._before: list[tuple[Any, int]] = []  # each library that had more threads
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._calls:
-                self._before = [library.get_num_threads() for library in _libraries()]
-                for library in _libraries():
+                self._before = [(x, n) for x in _libraries() if (n := x.get_num_threads()) != 1]
+                for library, _ in self._before:
                     library.set_num_threads(1)
             self._calls += 1
 
@@ -36,7 +36,7 @@ class _OneThread(ContextDecorator):
         with self._lock:
             self._calls -= 1
             if not self._calls:
-                for library, threads in zip(_libraries(), self._before, strict=True):
+                for library, threads in self._before:
                     library.set_num_threads(threads)
 
 

@@ -5,6 +5,7 @@ recognition systems".
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,13 @@ class SearchSettings:
     sentence_cost: float = 0.0
     grammar_weight: float = 0.0  # a word costs this times its `surprise`
     longest_pause: int = 2**31  # frames, inside a sentence
+
+    @cached_property
+    def entry_costs(self) -> np.ndarray:
+        """Of entering each kind of node (kinds,) from outside a sentence."""
+        costs = np.zeros(PAUSE + 1, np.float32)
+        costs[FREE_PHONE], costs[FIRST_WORD] = self.phone_cost, self.sentence_cost
+        return costs
 
 
 UNPRUNED = SearchSettings()
@@ -94,12 +102,6 @@ class Viterbi:
     ) -> None:
         self.graph, self.settings, self._trace_states = graph, settings, trace_states
         self._transitions = topology.search_transitions
-        if (own_states := int(graph.states.max()) + 1 - self._transitions.shape[1]) > 0:
-            self._transitions = np.pad(self._transitions, ((0, 0), (0, own_states)))
-        self._entry_costs = np.zeros(PAUSE + 1, np.float32)  # by the kind of node
-        self._entry_costs[FREE_PHONE] = settings.phone_cost
-        self._entry_costs[FIRST_WORD] = settings.sentence_cost
-        self._arc_costs = np.float32(settings.grammar_weight) * graph.words.surprise
         size = len(graph.kinds)
         # Rows hold this frame's nodes and histories, and the kernel's work for the next frame.
         self._numbers, self._totals = np.empty((6, size), np.int32), np.empty((2, size), np.float32)
@@ -120,7 +122,7 @@ class Viterbi:
         nodes[:], totals[:], histories[:] = (AT_START, AFTER_SILENCE), 0, NO_RECORD
 
     def advance(self, scores: Scores) -> None:
-        graph, done, frames = self.graph, 0, scores.values.shape[1]
+        graph, settings, done, frames = self.graph, self.settings, 0, scores.values.shape[1]
         while done < frames:
             if len(self._records) < self._used + len(graph.kinds):
                 self._make_room()
@@ -129,12 +131,12 @@ class Viterbi:
                 scores.rows,
                 (graph.kinds, graph.states, graph.bounds, graph.links),
                 self._transitions,
-                (self._entry_costs, self._arc_costs),
+                (settings.entry_costs, graph.words.surprise, float(settings.grammar_weight)),
                 self._numbers,
                 self._totals,
                 self._records,
-                (self.frame, done, self._count, self._used, self.settings.longest_pause),
-                float(self.settings.beam),
+                (self.frame, done, self._count, self._used, settings.longest_pause),
+                float(settings.beam),
                 self._trace_states,
             )
             self.offset += gained
@@ -172,7 +174,7 @@ def _pass_tokens(
     rows: np.ndarray,
     graph: tuple[np.ndarray, ...],
     transitions: np.ndarray,
-    costs: tuple[np.ndarray, np.ndarray],
+    costs: tuple[np.ndarray, np.ndarray, float],
     numbers: np.ndarray,
     both_totals: np.ndarray,
     records: np.ndarray,
@@ -191,7 +193,8 @@ def _pass_tokens(
     first_frame, t, count, used, longest_pause = counters
     nodes, histories, new_nodes, new_histories = unsigned[0], numbers[1], unsigned[2], numbers[3]
     origins, places, totals, new_totals = numbers[4], numbers[5], both_totals[0], both_totals[1]
-    (entry_costs, arc_costs), gained = costs, 0.0
+    (entry_costs, surprise, grammar_weight), gained = costs, 0.0
+    last = np.uint32(transitions.shape[1] - 1)  # its transitions are free, as a word's own states'
     while t < scores.shape[1] and used + len(kinds) <= len(records):
         # Each token stays in its state, and moves to the states after it.
         arrived, frame = 0, first_frame + t
@@ -203,7 +206,7 @@ def _pass_tokens(
                 target = node if link < bounds[node] else targets[link, 1]
                 if kinds[target] == JUNCTION:
                     continue
-                total = totals[token] + transitions[int(target != node), states[node]]
+                total = totals[token] + transitions[int(target != node), min(states[node], last)]
                 if node <= AFTER_SENTENCE:
                     total -= entry_costs[kinds[target]]
                 place = places[target]
@@ -223,7 +226,7 @@ def _pass_tokens(
         for token in range(arrived):
             node, total, history = new_nodes[token], new_totals[token] - best, new_histories[token]
             places[node] = _NOWHERE
-            if total > -beam or kinds[node] < FIRST_WORD:
+            if total > (-np.inf if kinds[node] < FIRST_WORD else -beam):
                 if trace_states and origins[token] != node:
                     records[used, NODE], records[used, LABEL] = node, NO_LABEL
                     records[used, FRAME], records[used, PREVIOUS] = frame, history
@@ -239,9 +242,10 @@ def _pass_tokens(
                 target = targets[link, 1]
                 if kinds[target] != JUNCTION:
                     continue
-                place, total = places[target], totals[token] + transitions[1, states[node]]
+                place = places[target]
+                total = totals[token] + transitions[1, min(states[node], last)]
                 if links[link, 2] >= 0:
-                    total -= arc_costs[links[link, 2]]
+                    total -= np.float32(grammar_weight) * surprise[links[link, 2]]
                 if place == _NOWHERE:
                     place = places[target] = count
                     histories[place] = used

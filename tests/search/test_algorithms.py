@@ -115,7 +115,18 @@ def test_a_phone_state_scores_as_the_best_of_its_tied_states():
     phones, positions = topology.tree.origins[scores.states].T
     for row, (phone, position) in enumerate(product(range(1, len(topology.phones)), range(3))):
         own = scores.values[(phones == phone) & (positions == position)] - 1
-        np.testing.assert_allclose(found[row], own.max(axis=0, initial=-4), atol=1e-6)
+        floor = -4 if phone in phones else -np.inf
+        np.testing.assert_allclose(found[row], own.max(axis=0, initial=floor), atol=1e-6)
+
+
+def test_ruling_out_the_phones_without_a_score_leaves_the_loop_as_good():
+    topology = load_model().topology
+    scores = Scores(np.arange(0, 2400, 97), random_scores(0, 2400, 60).values[::97] * 10)
+    free = scores.with_phone_states(topology, -5.0)
+    assert np.isinf(free.values).any()
+    floored = Scores(free.states, np.where(np.isinf(free.values), np.float32(-5), free.values))
+    paths = [best_path(phone_loop(topology), topology, each) for each in (free, floored)]
+    assert paths[0].score == pytest.approx(paths[1].score)
 
 
 @pytest.mark.parametrize("seed", range(5))
