@@ -13,7 +13,7 @@ from recognizer.files.manifest import read_manifest
 from recognizer.lexicon.numbers import cardinal
 
 # The corpus has addresses, dates and names spelt out, and these ten words for editing them.
-EDITING = "enter erase go help no repeat rubout start stop yes".split()
+EDITING = ["enter", "erase", "go", "help", "no", "repeat", "rubout", "start", "stop", "yes"]
 NUMERALS = {word for number in (*range(102), 1000) for word in cardinal(number)}
 LONGEST = 13  # symbols
 
