@@ -14,6 +14,8 @@ MAX_WORDS = 100_000
 MAX_WORD_CHARACTERS = 200  # one entry of a word list
 MAX_TEXT_BYTES = 500 * MEGABYTE  # a word list, lexicon or manifest
 MAX_TEMPLATE_STEPS = 2_000_000  # of the work of compiling sentence templates
+MAX_TEMPLATE_PARTS = 100_000  # of one template, with its rules and permutations written out
+MAX_SPELT_NUMBERS = 25_000  # of a range in a language other than English
 MAX_TEMPLATE_ARCS = 50_000  # words in their graph
 
 MAX_YAML_BYTES = 1 * MEGABYTE

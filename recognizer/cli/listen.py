@@ -18,10 +18,11 @@ from recognizer.cli.recognize import add_spot, build_recognizer, print_result
 from recognizer.enrolling.loading import load_speaker
 from recognizer.errors import IsowordError
 from recognizer.files.archive import refuse_to_replace_other_file
-from recognizer.files.disk import version_of
+from recognizer.files.disk import PathLike, version_of
 from recognizer.hmm.model_file import load_model
 from recognizer.live.stream import Stream
 from recognizer.recognition.recognizer import Recognizer, Result
+from recognizer.sentences.sources import template_files
 from recognizer.unlabelled.online import OnlineEnrollment
 
 logger = logging.getLogger(__name__)
@@ -133,18 +134,26 @@ def _results(
 
 class _WatchedWordList:
     def __init__(self, options: Namespace) -> None:
-        self._path = Path(options.words or options.sentences or "")
         self._words, self._sentences = options.words, options.sentences
-        self._seen = version_of(self._path)
+        self._seen = self._versions()
+
+    def _versions(self) -> dict[PathLike, object]:
+        """None for a file that is not there: an editor may have moved it away for a moment."""
+        with suppress(IsowordError):
+            return {
+                path: version_of(path) for path in template_files(self._words or self._sentences)
+            }
+        return {}
 
     def update(self, stream: Stream) -> None:
         """Take up an edit. A faulty one must not stop the listening."""
-        version = version_of(self._path)
-        if version in (None, self._seen):  # an editor may have moved it away for a moment
+        versions = self._versions()
+        if versions == self._seen or not versions or None in versions.values():
             return
-        self._seen = version
+        changed = min(str(path) for path, _ in versions.items() ^ self._seen.items())
+        self._seen = versions
         try:
             stream.use(stream.recognizer.with_words(self._words, sentences=self._sentences))
-            logger.info("%s: has changed; listening for its new words", self._path)
+            logger.info("%s: has changed; listening for its new words", changed)
         except IsowordError as problem:
             logger.error("%s; still listening for the earlier words", problem)

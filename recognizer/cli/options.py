@@ -1,6 +1,6 @@
 """The options that several commands share, and the types of their values."""
 
-from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 
@@ -18,8 +18,26 @@ def add_recognition(parser: ArgumentParser) -> None:
     add_only_speaker(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     parser.add_argument("--top", type=positive, metavar="N", help="show the N likeliest words")
-    text = "answer <none> under this confidence; 0 never rejects"
-    parser.add_argument("--threshold", type=probability, metavar="T", help=text)
+    add_threshold(parser)
+
+
+def add_threshold(parser: ArgumentParser) -> None:
+    text = "refuse under this confidence; 0 never does. NAME=T is for one word, intent or list"
+    parser.add_argument("--threshold", action=_Threshold, metavar="[NAME=]T", help=text)
+    parser.set_defaults(thresholds=None)
+
+
+class _Threshold(Action):
+    def __call__(self, parser: Any, options: Namespace, text: Any, flag: Any = None) -> None:
+        name, _, number = text.rpartition("=")
+        try:
+            value = probability(number)
+        except ArgumentTypeError as problem:
+            raise ArgumentError(self, str(problem)) from None
+        if name:
+            options.thresholds = (options.thresholds or {}) | {name: value}
+        else:
+            options.threshold = value
 
 
 def add_only_speaker(parser: ArgumentParser) -> None:
@@ -37,9 +55,8 @@ def add_words(parser: ArgumentParser, *, required: bool = True) -> None:
 def add_words_or_sentences(parser: ArgumentParser, words: str, *, required: bool = False) -> None:
     either = parser.add_mutually_exclusive_group(required=required)
     either.add_argument("--words", metavar="FILE", help=words)
-    either.add_argument(
-        "--sentences", metavar="FILE", help="in place of --words: Home Assistant's templates"
-    )
+    text = "in place of --words: Home Assistant's templates; give any files and folders"
+    either.add_argument("--sentences", action=_OneOrSeveral, metavar="FILE", help=text)
 
 
 class _OneOrSeveral(Action):

@@ -19,6 +19,7 @@ from recognizer.files.encodings import text_encoding
 from recognizer.files.manifest import list_audio
 from recognizer.recognition.recognizer import Recognizer, Result
 from recognizer.runtime.kernels import brief_job
+from recognizer.sentences.sources import as_given
 from recognizer.workers.pool import all_cores
 
 logger = logging.getLogger(__name__)
@@ -73,7 +74,13 @@ def _jobs_for(files: Sequence[_File], options: Namespace) -> int:
     if len(files) < (2 if options.jobs else least):
         return 1
     speakers = options.speaker if isinstance(options.speaker, list) else [options.speaker]
-    named = [options.words, options.sentences, options.lexicon, options.model, *speakers]
+    named = [
+        options.words,
+        *as_given(options.sentences or ()),
+        options.lexicon,
+        options.model,
+        *speakers,
+    ]
     return (options.jobs or all_cores()) if can_be_shared([*named, *files]) else 1
 
 
@@ -109,7 +116,16 @@ def _recognize(recognizer: Recognizer, options: Namespace, files: Sequence[_File
 
 
 def build_recognizer(options: Namespace) -> Recognizer:
-    names = ("sentences", "speaker", "model", "lexicon", "threshold", "top", "only_speaker")
+    names = (
+        "sentences",
+        "speaker",
+        "model",
+        "lexicon",
+        "top",
+        "only_speaker",
+        "threshold",
+        "thresholds",
+    )
     given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
     return Recognizer(options.words, **given)
 

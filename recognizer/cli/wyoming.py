@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from urllib.parse import urlsplit
 
-from recognizer.cli.options import UsageError, add_only_speaker, add_words, probability
+from recognizer.cli.options import UsageError, add_only_speaker, add_threshold, add_words
 from recognizer.cli.recognize import build_recognizer
 from recognizer.errors import ConfigError
 
@@ -31,9 +31,7 @@ def add_options(parser: ArgumentParser) -> None:
         help=f"default tcp://{_HOST}:{_PORT}, the loopback; port 0 picks a free one",
     )
     parser.add_argument("--language", default="en", metavar="CODE", help="default en")
-    parser.add_argument(
-        "--threshold", type=probability, metavar="T", help="hear nothing under this confidence"
-    )
+    add_threshold(parser)
 
 
 def run(options: Namespace) -> int:

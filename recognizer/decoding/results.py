@@ -29,7 +29,8 @@ class Result:
 
     `word` is None when the clip is none of the words. The other fields then still describe the
     likeliest word, which always comes first among the `alternatives`. With sentence templates,
-    `word` is the whole sentence, and `intent` and `slots` say what it means.
+    `word` is the whole sentence, and `intent` and `slots` say what it means. Each slot that was
+    spoken has a confidence of its own.
     """
 
     word: str | None
@@ -41,6 +42,7 @@ class Result:
     intent: str | None = None
     slots: dict[str, Any] = field(default_factory=dict, hash=False)
     speaker: str | None = None  # which of several
+    slot_confidences: dict[str, float] = field(default_factory=dict, hash=False)
 
 
 def phones_on(path: np.ndarray, topology: Topology, clip: Segment) -> tuple[Phone, ...]:

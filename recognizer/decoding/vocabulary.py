@@ -1,16 +1,24 @@
 """What a recogniser listens for."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from recognizer.audio.clip import Segment
-from recognizer.decoding.confidence import WAKE_WORD, WORD_LIST, OperatingPoint, confidences
+from recognizer.decoding.confidence import (
+    WAKE_WORD,
+    WORD_LIST,
+    OperatingPoint,
+    confidences,
+    phone_odds,
+)
 from recognizer.decoding.decoder import Decoder
 from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.decoding.own_states import own_words
+from recognizer.decoding.phone_check import squeezed_ending
 from recognizer.decoding.results import Alternative, Result, phones_on
 from recognizer.decoding.word_combination import with_word_models
 from recognizer.hmm.model import AcousticModel
@@ -22,6 +30,24 @@ from recognizer.search.state_graph import StateGraph
 from recognizer.search.word_graph import Route, WordGraph
 
 _REMEMBERED = 64  # words that have been spotted
+_MOST_SQUEEZED = 2.5  # usual nats: a wake word with such an ending is as likely as not
+
+
+@dataclass(frozen=True)
+class Answering:
+    """When a result has a word, and how many alternatives it has."""
+
+    threshold: float = 0.0
+    top: int = 1
+    thresholds: Mapping[str, float] = field(default_factory=dict)  # by label, in its place
+
+    def needs(self, names: Iterable[str]) -> float:
+        """The confidence for an answer that goes by these names."""
+        own = (self.thresholds.get(label(name)) for name in names if self.thresholds)
+        return max((each for each in own if each is not None), default=self.threshold)
+
+
+ANYTHING = Answering()
 
 
 class Vocabulary(ABC):
@@ -32,9 +58,9 @@ class Vocabulary(ABC):
     operating_point = WORD_LIST
 
     def __init__(
-        self, model: AcousticModel, words: Sequence[Word], threshold: float = 0.0, top: int = 1
+        self, model: AcousticModel, words: Sequence[Word], answering: Answering = ANYTHING
     ) -> None:
-        self.model, self.words, self.threshold, self.top = model, words, threshold, top
+        self.model, self.words, self.answering = model, words, answering
         self._state_graphs: dict[Filler, StateGraph] = {}
 
     @abstractmethod
@@ -73,10 +99,10 @@ class Vocabulary(ABC):
         sure, ranks = confidences(found, point), np.argsort(-found.scores, kind="stable")
         alternatives = tuple(
             Alternative(found.candidates[rank].text, float(sure[rank]))
-            for rank in ranks[: self.top]
+            for rank in ranks[: self.answering.top]
         )
         best, phones = alternatives[0], phones_on(found.clip_path, self.model.topology, segment)
-        word = best.word if best.confidence >= self.threshold else None
+        word = best.word if best.confidence >= self.answering.needs([best.word]) else None
         shares = np.ravel(found.own_spans if found.own_spans or phones else (0, 1))
         times = np.round(segment.start + segment.audio.seconds * shares, 3).tolist()
         times += [time for phone in phones for time in (phone.start, phone.end)]
@@ -90,9 +116,9 @@ class Vocabulary(ABC):
 
 class WordList(Vocabulary):
     def __init__(
-        self, model: AcousticModel, words: Sequence[Word], threshold: float = 0.0, top: int = 1
+        self, model: AcousticModel, words: Sequence[Word], answering: Answering = ANYTHING
     ) -> None:
-        super().__init__(model, words, threshold, top)
+        super().__init__(model, words, answering)
         self._decoder = Decoder(model, words)
         self._alone = lru_cache(_REMEMBERED)(lambda number: Decoder(model, [words[number]]))
 
@@ -108,7 +134,7 @@ class WordList(Vocabulary):
         )
 
     def with_model(self, model: AcousticModel) -> "WordList":
-        return WordList(model, self.words, self.threshold, self.top)
+        return WordList(model, self.words, self.answering)
 
     def recognize(
         self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
@@ -121,4 +147,7 @@ class WordList(Vocabulary):
         found = with_word_models(
             alone, clip, {label(alone.word.text): 0}, WAKE_WORD, lambda _: alone
         )
+        if not found.own_spans and (squeezed := squeezed_ending(alone)):
+            odds = phone_odds(found, WAKE_WORD) if found.odds is None else found.odds
+            found = replace(found, odds=min(odds, WAKE_WORD.caution + _MOST_SQUEEZED - squeezed))
         return self._result(segment, found, WAKE_WORD)

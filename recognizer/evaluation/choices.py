@@ -18,6 +18,7 @@ from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.recognition.recognizer import read_grammar
+from recognizer.sentences.sources import Sources, template_files
 
 if TYPE_CHECKING:
     from recognizer.sentences.grammar import Grammar
@@ -48,17 +49,17 @@ class SentenceChoices:
     """The answers are the test's own sentences, and then any other. Their meanings are compared."""
 
     words: tuple[Word, ...]
-    file: tuple[Any, ...]  # the templates' path and version
+    files: tuple[Any, ...]  # each one's path and version
     said: tuple[str, ...]
 
     @classmethod
-    def of(cls, path: str, lexicon: Lexicon, texts: Iterable[str]) -> "SentenceChoices":
-        file = file_identity(path)
-        return cls(tuple(_grammar_in(file).words(lexicon)), file, tuple(dict.fromkeys(texts)))
+    def of(cls, sources: Sources, lexicon: Lexicon, texts: Iterable[str]) -> "SentenceChoices":
+        files = tuple(map(file_identity, template_files(sources)))
+        return cls(tuple(_grammar_in(files).words(lexicon)), files, tuple(dict.fromkeys(texts)))
 
     def numbers(self, texts: Iterable[str]) -> list[int]:
-        meanings = _meanings(self.file, self.said)
-        found = map(_grammar_in(self.file).intent_and_slots, texts)
+        meanings = _meanings(self.files, self.said)
+        found = map(_grammar_in(self.files).intent_and_slots, texts)
         return [NO_WORD if each is None else [*meanings, each].index(each) for each in found]
 
     def text(self, number: int) -> str:
@@ -67,7 +68,7 @@ class SentenceChoices:
     def vocabulary(self, model: AcousticModel) -> Vocabulary:
         from recognizer.sentences.sentence_set import SentenceSet
 
-        return SentenceSet(model, _grammar_in(self.file), self.words)
+        return SentenceSet(model, _grammar_in(self.files), self.words)
 
     def number_of(self, hypothesis: Hypothesis) -> int:
         return self.numbers([hypothesis.word.text])[0]
@@ -93,10 +94,10 @@ def answers(
 
 
 @cache
-def _grammar_in(file: tuple[Any, ...]) -> "Grammar":
-    return read_grammar(file[0])
+def _grammar_in(files: tuple[Any, ...]) -> "Grammar":
+    return read_grammar([path for path, *_ in files])
 
 
 @cache
-def _meanings(file: tuple[Any, ...], texts: tuple[str, ...]) -> list[object]:
-    return list(map(_grammar_in(file).intent_and_slots, texts))
+def _meanings(files: tuple[Any, ...], texts: tuple[str, ...]) -> list[object]:
+    return list(map(_grammar_in(files).intent_and_slots, texts))

@@ -36,7 +36,7 @@ class SpeechSet:
     enroll: str
     test: str
     words: str | None = None
-    sentences: str | None = None  # templates, in place of the words
+    sentences: str | tuple[str, ...] | None = None  # templates, in place of the words
     model: str | None = None
     lexicon: str | None = None
     sizes: tuple[int, ...] = (1, 2, 5, 10, 20)
@@ -158,8 +158,10 @@ def load_experiment(
     return build_settings(Experiment, settings, where=where)
 
 
-def _full(folder: Path, key: str, value: PathLike) -> str:
+def _full(folder: Path, key: str, value: Any) -> Any:
     """A file's whole path. A bundled model keeps its name."""
+    if key == "sentences" and isinstance(value, list | tuple):
+        return tuple(_full(folder, key, each) for each in value)
     if not isinstance(value, str | Path):
         raise ConfigError(f"sweep: {key} must be a path, since each worker opens it")
     return str(value if key == "model" and bundled_name(value) else folder / value)

@@ -16,6 +16,7 @@ from recognizer.evaluation.summary import Curves, summarise
 from recognizer.evaluation.sweep import Sweep, run_sweep
 from recognizer.files.disk import PathLike
 from recognizer.runtime.threads import one_thread
+from recognizer.sentences.sources import Sources
 from recognizer.workers.interface import no_progress
 from recognizer.workers.pool import open_workers
 from recognizer.workers.progress import show_progress
@@ -58,7 +59,7 @@ def sweep(
     enroll: PathLike | None = None,
     test: PathLike | None = None,
     words: PathLike | None = None,
-    sentences: PathLike | None = None,
+    sentences: Sources | None = None,
     configs: Sequence[Any] | Mapping[str, Any] | None = None,
     sizes: Sequence[int] | None = None,
     grid: Grid | None = None,

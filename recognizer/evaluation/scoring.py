@@ -13,6 +13,7 @@ from recognizer.files.manifest import Recording, recordings_of
 from recognizer.hmm.model_file import ModelSource
 from recognizer.recognition.household import Speakers
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.sentences.sources import Sources
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,7 +74,7 @@ def evaluate(
     recordings: PathLike,
     words: Iterable[str] | PathLike | None = None,
     *,
-    sentences: PathLike | None = None,
+    sentences: Sources | None = None,
     speaker: Speakers | None = None,
     model: ModelSource = None,
     lexicon: PathLike | None = None,

@@ -34,12 +34,12 @@ def require(condition: object, message: str) -> None:
         raise ValueError(message)
 
 
-def read_yaml(path: PathLike, *, as_text: bool = False) -> dict[str, Any]:
-    """The settings in a YAML file. An empty file has none. `as_text` keeps 1.50 as "1.50"."""
+def read_yaml(path: PathLike, **options: Any) -> dict[str, Any]:
+    """The settings in a YAML file. An empty file has none. The options are `load_yaml`'s."""
     from recognizer.files.strict_yaml import load_yaml  # recognition never pays for PyYAML
 
     text = read_text(path, limit=MAX_YAML_BYTES, error=ConfigError)
-    content = load_yaml(text, name=str(path), as_text=as_text)
+    content = load_yaml(text, name=str(path), **options)
     if content is None:
         return {}
     if not isinstance(content, dict):

@@ -30,6 +30,11 @@ class Scores:
         values = self.values - self.values.max(axis=0)
         return Scores(self.states, np.maximum(values, np.float32(-floor), out=values))
 
+    def with_aside(self, topology: Topology, cost: float) -> "Scores":
+        """Adds the aside's state, to scores that count from each frame's best."""
+        row = np.full((1, self.values.shape[1]), -cost, np.float32)
+        return Scores(np.append(self.states, topology.aside_state), np.vstack([self.values, row]))
+
     def with_phone_states(
         self, topology: Topology, floor: np.ndarray | float, cost: float = 0.0
     ) -> "Scores":

@@ -40,9 +40,14 @@ class Topology:
         return len(self.self_loops) + np.arange(STATES_PER_PHONE * (len(self.phones) - 1))
 
     @property
+    def aside_state(self) -> int:
+        """One state for any speech that is no part of a sentence, such as an "um"."""
+        return int(self.phone_states[-1]) + 1
+
+    @property
     def first_own_state(self) -> int:
         """From here on, states belong to a speaker's whole words. Their transitions are free."""
-        return int(self.phone_states[-1]) + 1
+        return self.aside_state + 1
 
     @cached_property
     def phone_state_of(self) -> np.ndarray:

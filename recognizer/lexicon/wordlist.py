@@ -84,9 +84,15 @@ def warn_of_dropped_symbols(words: Iterable[Word]) -> None:
     _warn(_DROPPED, _dropped_symbols(words), "isoword check CORPUS")
 
 
-def _warn(kind: str, notes: list[str], listing: str) -> None:
+def warn_of_unsayable(problems: list[str]) -> None:
+    """For the words of templates, which are left out."""
+    _warn("words are left out", [f"{each}. It is left out" for each in problems])
+
+
+def _warn(kind: str, notes: list[str], listing: str = "") -> None:
     if len(notes) > _NOTES_IN_FULL:
-        notes = [f"{len(notes):,} {kind} (`{listing}` lists them). The first: {notes[0]}"]
+        hint = listing and f" (`{listing}` lists them)"
+        notes = [f"{len(notes):,} {kind}{hint}. The first: {notes[0]}"]
     for note in notes:
         logger.warning("%s", note)
 

@@ -67,7 +67,8 @@ class CommandFilter:
         return bool(part.route) or part.seconds <= self._settings.longest_unknown
 
     def _is_in_a_sentence(self, part: Speech) -> bool:
-        return self._follows_talk(part) and self._talk_seconds >= self._settings.sentence
+        longest = self._settings.talk_before(sum(arc.word is not None for arc in part.route))
+        return self._follows_talk(part) and self._talk_seconds >= longest
 
     def _follows_talk(self, part: Speech) -> bool:
         when, level = self._talk

@@ -22,6 +22,7 @@ class LiveSettings:
     close: float = 50.0  # a path so near the best may yet overtake it
     sentence_cost: float = 15.0
     talk_cost: float = 5.0  # a frame; a free phone takes whichever context suits it, and must pay
+    aside_cost: float = 5.0  # a frame of an "um" inside a sentence: no more than talk would cost
     quiet_cost: float = 0.5  # the most that silence loses on a frame too faint to be the speaker
     unadapted_silence: bool = True  # enrollment has heard one room, and the model many
 
@@ -47,8 +48,13 @@ class LiveSettings:
     click: float = 0.1
     sentence: float = 0.6  # so much talk is a sentence,
     sentence_gap: float = 0.5  # which goes on until it has paused for so long
+    lead_in: float = 3.0  # but a wake word or a reply so long may come before a whole template
     longest_unknown: float = 1.5  # longer talk is not worth a second look
     fading: float = 0.2  # a second, by which the speaker's level is forgotten
+
+    def talk_before(self, words: int) -> float:
+        """The most that may precede a command. Three words seldom fit a template by chance."""
+        return self.lead_in if words >= 3 else self.sentence
 
 
 COMMANDS = LiveSettings()

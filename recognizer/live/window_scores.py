@@ -27,6 +27,7 @@ def window_scores(
     if model.unadapted and settings.unadapted_silence:
         np.maximum(silence, scores_by(model.unadapted).values[SILENCE], out=silence)
     scores = scores.with_phone_states(model.topology, -np.inf, settings.talk_cost * nat)
+    scores = scores.with_aside(model.topology, settings.aside_cost * nat)
     return with_own_states(scores, model, clip, frames, live=True)
 
 

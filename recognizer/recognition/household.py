@@ -93,9 +93,7 @@ class Household(Vocabulary):
         result = replace(chosen.recognize(segment, spotted, clip), speaker=name or None)
         if name is None and self._closed:
             nothing = tuple(replace(each, confidence=0.0) for each in result.alternatives)
-            return replace(
-                result, word=None, confidence=0.0, alternatives=nothing, intent=None, slots={}
-            )
+            return Result(None, 0.0, result.start, result.end, nothing, result.phones)
         return result
 
     def _speaker_of(self, clip: ObservedClip) -> str | None:

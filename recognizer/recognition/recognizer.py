@@ -14,7 +14,7 @@ from recognizer.audio.sources import load_audio
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.decoding.own_states import own_words
 from recognizer.decoding.results import Result
-from recognizer.decoding.vocabulary import Vocabulary, WordList
+from recognizer.decoding.vocabulary import Answering, Vocabulary, WordList
 from recognizer.enrolling.loading import SpeakerSource, load_speaker
 from recognizer.errors import ConfigError
 from recognizer.files.disk import PathLike
@@ -29,6 +29,7 @@ from recognizer.live.long_clips import recognize_clip
 from recognizer.live.stream import Stream
 from recognizer.recognition.household import Household, Speakers, named_members, require_comparable
 from recognizer.runtime.threads import one_thread
+from recognizer.sentences.sources import Sources
 from recognizer.speakers.speaker import Speaker
 
 if TYPE_CHECKING:
@@ -39,10 +40,11 @@ class Recognizer:
     """Picks one of a list of words for each recording. Several threads may share one.
 
     `words` is a list of words, or the path of a word list. In its place, `sentences` is the path of
-    a file of templates. `speaker` is a `Speaker` or the path of a speaker file, or a list or a
-    dict of those to choose among for each recording. `lexicon` is the path of further
-    pronunciations. A result with a confidence under `threshold` has no word; 0 never rejects.
-    `top` is the number of alternatives. With `only_speaker`, other voices give no word.
+    a file or folder of templates, or a list of those. `speaker` is a `Speaker` or the path of a
+    speaker file, or a list or a dict of those to choose among for each recording. `lexicon` is the
+    path of further pronunciations. A result with a confidence under `threshold` has no word; 0
+    never rejects. `thresholds` gives a word, an intent or a list one of its own. `top` is the
+    number of alternatives. With `only_speaker`, other voices give no word.
     """
 
     @one_thread
@@ -50,19 +52,22 @@ class Recognizer:
         self,
         words: Iterable[str] | PathLike | None = None,
         *,
-        sentences: PathLike | None = None,
+        sentences: Sources | None = None,
         speaker: Speakers | None = None,
         model: ModelSource = None,
         lexicon: PathLike | None = None,
         threshold: float = DEFAULT_THRESHOLD,
         top: int = 5,
         only_speaker: bool = False,
+        thresholds: Mapping[str, float] | None = None,
     ) -> None:
-        if not 0 <= threshold <= 1:
-            raise ConfigError(f"the threshold must be from 0 to 1, not {threshold}")
+        named = {label(name): value for name, value in (thresholds or {}).items()}
+        for each in (threshold, *named.values()):
+            if not 0 <= each <= 1:
+                raise ConfigError(f"the threshold must be from 0 to 1, not {each}")
         if top < 1:
             raise ConfigError(f"top must be at least 1, not {top}")
-        self._threshold, self._top, self._only_speaker = threshold, top, only_speaker
+        self._answering, self._only_speaker = Answering(threshold, top, named), only_speaker
         self._model = load_model(model)
         self._lexicon = self._model.lexicon
         self._members: dict[str, tuple[AcousticModel, Lexicon]] = {}
@@ -79,6 +84,11 @@ class Recognizer:
         self._add_members(members, lexicon)
         self._lexicon = self._lexicon.with_file(lexicon)
         self._listen_for(words, sentences)
+        known = self._grammar.names if self._grammar else [w.text for w in self.vocabulary.words]
+        if unknown := named.keys() - set(map(label, known if named else ())):
+            raise ConfigError(
+                f"a threshold names {min(unknown)!r}, which is no word, intent or list"
+            )
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -112,7 +122,7 @@ class Recognizer:
         return Stream(self, rate, channels, spot)
 
     def with_words(
-        self, words: Iterable[str] | PathLike | None = None, *, sentences: PathLike | None = None
+        self, words: Iterable[str] | PathLike | None = None, *, sentences: Sources | None = None
     ) -> "Recognizer":
         """A recogniser for other words, which shares this one's model, speaker and settings."""
         other = copy(self)
@@ -144,13 +154,13 @@ class Recognizer:
             self._members[name] = adapted, known.with_file(lexicon)
 
     def _listen_for(
-        self, words: Iterable[str] | PathLike | None, sentences: PathLike | None
+        self, words: Iterable[str] | PathLike | None, sentences: Sources | None
     ) -> None:
         if words is not None and sentences is None:
             self._grammar, read = None, _reader_of(words)
         elif words is None and sentences is not None:
             self._grammar = read_grammar(sentences)
-            read = self._grammar.words
+            read = partial(self._grammar.words, warned=set())
         else:
             raise ConfigError("a recogniser needs either words or sentences")
         listed = read(self._lexicon)
@@ -169,16 +179,16 @@ class Recognizer:
 
     def _vocabulary_of(self, model: AcousticModel, words: Sequence[Word]) -> Vocabulary:
         if self._grammar is None:
-            return WordList(model, words, self._threshold, self._top)
+            return WordList(model, words, self._answering)
         from recognizer.sentences.sentence_set import SentenceSet
 
-        return SentenceSet(model, self._grammar, words, self._threshold)
+        return SentenceSet(model, self._grammar, words, self._answering)
 
 
-def read_grammar(path: PathLike) -> "Grammar":
+def read_grammar(sources: Sources) -> "Grammar":
     from recognizer.sentences.grammar import Grammar  # a word list never pays for hassil
 
-    return Grammar.read(path)
+    return Grammar.read(sources)
 
 
 def _adapted(model: AcousticModel, source: SpeakerSource) -> tuple[AcousticModel, Lexicon]:

@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import count
 
 from recognizer.hmm.contexts import (
@@ -49,6 +49,7 @@ from recognizer.search.state_graph import (
 from recognizer.search.word_graph import END, START, WordGraph
 
 _SHORTEST_SILENCE = 4  # frames, between two utterances
+_ASIDE, _ASIDE_PAUSE = 10, 8  # frames, at least: of an aside, and of each pause around it
 NO_WORDS = WordGraph(())
 
 
@@ -80,6 +81,9 @@ def compile_graph(
     if filler is Filler.SILENCE:
         builder.link(builder.run((AT_START,), [SILENCE], QUIET), AFTER_SILENCE, SILENCE_ENDED)
         builder.link(builder.run((AFTER_SENTENCE,), [SILENCE], QUIET), AT_END, SILENCE_ENDED)
+        if words.has_asides:
+            aside = builder.run((AT_START, AFTER_SILENCE), _aside_and_pause(topology), QUIET)
+            builder.link(aside, AFTER_SILENCE, SILENCE_ENDED)
         _WordCompiler(builder, topology, words, parts, (AFTER_SILENCE,)).add_words()
         return builder.graph(words, (AFTER_SENTENCE, AT_END))
     silence = builder.run((AFTER_PHONE, AFTER_SENTENCE), [SILENCE] * _SHORTEST_SILENCE, QUIET)
@@ -93,6 +97,10 @@ def compile_graph(
     openings = anywhere if spotting else anywhere[:1]
     _WordCompiler(builder, topology, words, parts, openings).add_words()
     return builder.graph(words, anywhere)
+
+
+def _aside_and_pause(topology: Topology) -> list[int]:
+    return [topology.aside_state] * _ASIDE + [SILENCE] * _ASIDE_PAUSE
 
 
 @lru_cache(maxsize=8)
@@ -138,7 +146,8 @@ class _WordCompiler:
     ) -> None:
         self._builder, self._topology, self._openings = builder, topology, openings
         self._pause = [SILENCE] * graph.shortest_pause
-        self._parts = parts
+        self._aside = ([SILENCE] * _ASIDE_PAUSE + _aside_and_pause(topology)) * graph.has_asides
+        self._parts, self._pauses = parts, dict[Hashable, tuple[int, int]]()
         # The phones that may stand before and after a sentence.
         self._outside = range(len(topology.phones) if AFTER_PHONE in openings else 1)
         self._opening, self._closing = set(graph.reachable(START)), set()
@@ -156,7 +165,8 @@ class _WordCompiler:
                     self._closing.add(target)
 
     def add_words(self) -> None:
-        plans = [(part, self._sources(part.source, part.phones[0][0])) for part in self._parts]
+        sources_of = cache(self._sources)
+        plans = [(part, sources_of(part.source, part.phones[0][0])) for part in self._parts]
         for part, sources in plans:
             if sources and part.own_states:
                 self._add_own_states(part, sources)
@@ -218,9 +228,18 @@ class _WordCompiler:
         if right in firsts:
             yield builder.junction(("joined", part.target, part.phones[-1][0], right))
         if right == SILENCE and firsts:
-            before, after = (builder.junction((n, part.target)) for n in ("pause", "after pause"))
-            builder.link(builder.run((before,), self._pause, PAUSE), after)
-            yield from (before, after)
+            yield from self._pause_at(part.target)
+
+    def _pause_at(self, node: Hashable) -> tuple[int, int]:
+        """The junctions before and after it."""
+        if node not in self._pauses:
+            builder = self._builder
+            before, after = (builder.junction((name, node)) for name in ("pause", "after pause"))
+            # A phrase's own nodes are no integers, and nothing is passed over inside it.
+            for states in filter(None, [self._pause, self._aside * isinstance(node, int)]):
+                builder.link(builder.run((before,), states, PAUSE), after)
+            self._pauses[node] = before, after
+        return self._pauses[node]
 
 
 def _before(context: Context, ends: Iterable[tuple[int, Context]]) -> Iterator[int]:

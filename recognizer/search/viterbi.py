@@ -4,8 +4,10 @@ Young, Russell and Thornton (1989), "Token passing: a simple conceptual model fo
 recognition systems".
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,38 +56,67 @@ class SearchSettings:
 UNPRUNED = SearchSettings()
 
 
+@dataclass(frozen=True)
+class Bar:
+    """These arcs of the word graph may not end with any of these frames."""
+
+    arcs: list[int]
+    frames: range
+
+
 @dataclass(frozen=True, eq=False)
 class Path:
     score: float
     states: np.ndarray  # (visits,): in the order of their visits
     bounds: np.ndarray  # (visits + 1,): the frames at which each visit begins, and the last ends
     spoken: tuple[Arc, ...]  # the word graph's arcs that have words
+    ends: list[int]  # the frame after each of those
 
     @property
     def frames(self) -> np.ndarray:
         """The state of each frame (frames,)."""
         return self.states.repeat(self.bounds[1:] - self.bounds[:-1])
 
+    @property
+    def texts(self) -> list[str]:
+        return [arc.word.text for arc in self.spoken if arc.word]
+
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        """Each spoken arc's frames, with any pause before it."""
+        return list(pairwise([0, *self.ends]))
+
 
 def best_path(
-    graph: StateGraph, topology: Topology, scores: Scores, settings: SearchSettings = UNPRUNED
+    graph: StateGraph,
+    topology: Topology,
+    scores: Scores,
+    settings: SearchSettings = UNPRUNED,
+    bar: Bar | None = None,
 ) -> Path | None:
     """None if the clip is too short for the graph. If the beam loses every path, it is dropped."""
     search = Viterbi(graph, topology, settings, trace_states=True)
-    search.advance(scores)
+    if bar is None:
+        search.advance(scores)
+    else:
+        parts = np.split(scores.values, [bar.frames.start, bar.frames.stop], axis=1)
+        for values, barred in zip(parts, ((), bar.arcs, ()), strict=True):
+            search.advance(Scores(scores.states, np.ascontiguousarray(values)), barred)
     nodes, totals, histories = search.tokens
     junctions = (nodes <= AFTER_SENTENCE).nonzero()[0].tolist()
-    ended = [token for token in junctions if nodes.item(token) in graph.exits]
+    ended = [n for n in junctions if nodes.item(n) in graph.exits and totals.item(n) > -np.inf]
     if not ended:
-        return None if settings.beam == np.inf else best_path(graph, topology, scores)
+        return None if settings.beam == np.inf or bar else best_path(graph, topology, scores)
     token = max(ended, key=totals.__getitem__)
     trace = search.trace(histories[token])
     visits = trace[graph.kinds[trace[:, NODE]] != JUNCTION]
+    words = trace[trace[:, LABEL] >= 0]
     return Path(
         search.offset + float(totals[token]),
         graph.states[visits[:, NODE]],
         np.concatenate([visits[:, FRAME], [search.frame]]),
-        tuple(graph.words.arcs[label] for label in trace[:, LABEL].tolist() if label >= 0),
+        tuple(graph.words.arcs[label] for label in words[:, LABEL].tolist()),
+        words[:, FRAME].tolist(),
     )
 
 
@@ -121,8 +152,12 @@ class Viterbi:
         nodes, totals, histories = self.tokens
         nodes[:], totals[:], histories[:] = (AT_START, AFTER_SILENCE), 0, NO_RECORD
 
-    def advance(self, scores: Scores) -> None:
+    def advance(self, scores: Scores, barred: Sequence[int] = ()) -> None:
+        """The `barred` arcs of the word graph cannot end on these frames."""
         graph, settings, done, frames = self.graph, self.settings, 0, scores.values.shape[1]
+        arc_costs = graph.words.surprise * np.float32(settings.grammar_weight)
+        if barred:
+            arc_costs[barred] = np.inf
         while done < frames:
             if len(self._records) < self._used + len(graph.kinds):
                 self._make_room()
@@ -131,7 +166,7 @@ class Viterbi:
                 scores.rows,
                 (graph.kinds, graph.states, graph.bounds, graph.links),
                 self._transitions,
-                (settings.entry_costs, graph.words.surprise, float(settings.grammar_weight)),
+                (settings.entry_costs, arc_costs),
                 self._numbers,
                 self._totals,
                 self._records,
@@ -174,7 +209,7 @@ def _pass_tokens(
     rows: np.ndarray,
     graph: tuple[np.ndarray, ...],
     transitions: np.ndarray,
-    costs: tuple[np.ndarray, np.ndarray, float],
+    costs: tuple[np.ndarray, np.ndarray],
     numbers: np.ndarray,
     both_totals: np.ndarray,
     records: np.ndarray,
@@ -193,7 +228,7 @@ def _pass_tokens(
     first_frame, t, count, used, longest_pause = counters
     nodes, histories, new_nodes, new_histories = unsigned[0], numbers[1], unsigned[2], numbers[3]
     origins, places, totals, new_totals = numbers[4], numbers[5], both_totals[0], both_totals[1]
-    (entry_costs, surprise, grammar_weight), gained = costs, 0.0
+    (entry_costs, arc_costs), gained = costs, 0.0
     last = np.uint32(transitions.shape[1] - 1)  # its transitions are free, as a word's own states'
     while t < scores.shape[1] and used + len(kinds) <= len(records):
         # Each token stays in its state, and moves to the states after it.
@@ -245,7 +280,7 @@ def _pass_tokens(
                 place = places[target]
                 total = totals[token] + transitions[1, min(states[node], last)]
                 if links[link, 2] >= 0:
-                    total -= np.float32(grammar_weight) * surprise[links[link, 2]]
+                    total -= arc_costs[links[link, 2]]
                 if place == _NOWHERE:
                     place = places[target] = count
                     histories[place] = used

@@ -30,6 +30,7 @@ class WordGraph:
 
     arcs: tuple[Arc, ...]
     shortest_pause: int = 1  # frames
+    has_asides: bool = False  # whether other speech may stand in a pause, and before the first word
 
     @classmethod
     def of_words(cls, words: Iterable[Word]) -> "WordGraph":
@@ -49,9 +50,12 @@ class WordGraph:
 
     @cached_property
     def surprise(self) -> np.ndarray:
-        """Each arc's negative log probability (arcs,), if a node's arcs are all equally likely."""
-        choices = Counter(arc.source for arc in self.arcs)
-        return np.log([choices[arc.source] for arc in self.arcs], dtype=np.float32)
+        """Each arc's negative log probability (arcs,), among those that join the same two nodes.
+
+        Other arcs do not count, or "fifty" would lose to "fifteen" because more may follow it.
+        """
+        choices = Counter((arc.source, arc.target) for arc in self.arcs)
+        return np.log([choices[arc.source, arc.target] for arc in self.arcs], dtype=np.float32)
 
     def reachable(self, node: int) -> dict[int, Route]:
         """The nodes that lie no word away from this one, each with the shortest way there."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from recognizer.errors import TextFileError
@@ -59,33 +60,30 @@ class Chart:
                     stack.append((step.target, begun))
         return words, (END, "") in seen
 
-    def way_of(self, words: Sequence[str]) -> list[Step]:
-        """The first way, in the file's order, on which these words are said."""
-        said = list(map(label, words))
+    def way_of(self, said: Sequence[str]) -> list[Step] | None:
+        """The first way, in the file's order, on which words with these labels are said."""
         stack: list[tuple[int, int, str, tuple[Step, ...]]] = [(START, 0, "", ())]
         seen = set()
         while stack:
             node, count, scrap, way = stack.pop()
-            if (node, count) == (END, len(words)):
+            if (node, count) == (END, len(said)):
                 return list(way)
             if (node, count, scrap) not in seen:
                 seen.add((node, count, scrap))
                 stack += [
                     (step.target, count + bool(word), begun, (*way, step))
                     for step, word, begun in reversed(list(self._moves(node, scrap)))
-                    if not word or (count < len(words) and label(word) == said[count])
+                    if not word or (count < len(said) and _label(word) == said[count])
                 ]
-        raise ValueError(f"no template says {words}")
+        return None
 
     def _moves(self, node: int, scrap: str) -> Iterator[tuple[Step, str, str]]:
         """Each step from a node, the word that it ends, and the scrap of a word that it leaves."""
         for step in self._steps[node]:
             if step.text != SPACE:
                 yield step, "", scrap + step.text
-            elif any(is_letter(each) or is_symbol(each) for each in scrap):
-                yield step, scrap.strip(_PUNCTUATION), ""
             else:
-                yield step, "", ""
+                yield step, _word_in(scrap), ""
 
     def _add(self, source: int, step: Step) -> None:
         self._spend()
@@ -98,3 +96,16 @@ class Chart:
                 f"{self.name}: the templates make too large a graph; "
                 "shorten the longest permutations and lists"
             )
+
+
+def words_of(text: str) -> list[str]:
+    return [word for scrap in text.split() if (word := _word_in(scrap))]
+
+
+@lru_cache(maxsize=2**14)
+def _word_in(scrap: str) -> str:
+    is_said = any(is_letter(each) or is_symbol(each) for each in scrap)
+    return scrap.strip(_PUNCTUATION) if is_said else ""
+
+
+_label = lru_cache(maxsize=2**14)(label)

@@ -4,23 +4,28 @@ The search knows only that graph. What a sentence means is looked up afterwards,
 """
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from recognizer.errors import TextFileError, WordError
-from recognizer.files.disk import PathLike
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.numbers import cardinal
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
+from recognizer.lexicon.wordlist import warn_of_unsayable
 from recognizer.limits import MAX_TEMPLATE_ARCS
 from recognizer.search.word_graph import END, START, Arc, WordGraph
-from recognizer.sentences.chart import Chart
-from recognizer.sentences.reading import read_intents
-from recognizer.sentences.templates import Meaning, chart_of, meaning_of
+from recognizer.sentences.chart import Chart, words_of
+from recognizer.sentences.long_lists import LongLists, TextArc
+from recognizer.sentences.meaning import Meaning, meaning_of
+from recognizer.sentences.reading import name_of, read_intents
+from recognizer.sentences.sources import Sources, as_given
+from recognizer.sentences.templates import chart_of
 
+_MOST_READINGS = 500  # of one sentence, as names from long lists
 _DIGITS = re.compile(r"(?<!\w)(-?)([0-9]{1,12})(?:\.([0-9]))?")
 # Each word that may come next, with the node after it. The empty word leads to END.
 _Future = tuple[tuple[str, int], ...]
@@ -29,49 +34,116 @@ _Future = tuple[tuple[str, int], ...]
 @dataclass(frozen=True, eq=False)
 class Grammar:
     chart: Chart
+    long_lists: LongLists
     language: str
     intents: tuple[str, ...]
-    arcs: tuple[tuple[int, int, str], ...]  # source, target and word
+    lists: tuple[str, ...]
+    skip_words: tuple[tuple[str, ...], ...]  # the labels of each phrase's words
+    arcs: tuple[TextArc, ...]
 
     @classmethod
-    def read(cls, path: PathLike) -> "Grammar":
+    def read(cls, sources: Sources) -> "Grammar":
+        name = name_of(sources := as_given(sources))
         try:
-            intents = read_intents(path)
-            chart = chart_of(intents, str(path))
-            arcs = _smallest_graph(chart)
+            intents = read_intents(sources)
+            chart, long_lists = chart_of(intents, name)
+            arcs = list(dict.fromkeys(long_lists.written_out(_smallest_graph(chart))))
         except RecursionError:
-            raise TextFileError(f"{path}: a template is too long, or nested too deeply") from None
+            raise TextFileError(f"{name}: a template is too long, or nested too deeply") from None
         if not arcs:
-            raise TextFileError(f"{path}: has no sentence that can be said")
+            raise TextFileError(f"{name}: has no sentence that can be said")
         if len(arcs) > MAX_TEMPLATE_ARCS:
             raise TextFileError(
-                f"{path}: its graph has {len(arcs):,} words; the limit is {MAX_TEMPLATE_ARCS:,}"
+                f"{name}: its graph has {len(arcs):,} words; the limit is {MAX_TEMPLATE_ARCS:,}"
             )
-        return cls(chart, intents.language, tuple(intents.intents), arcs)
+        skipped = dict.fromkeys(filter(None, (tuple(words_of(x)) for x in intents.skip_words)))
+        arcs += [(node, node, " ".join(words)) for words in skipped for node in (START, END)]
+        blocks = [block for intent in intents.intents.values() for block in intent.data]
+        lists = (*intents.slot_lists, *(key for block in blocks for key in block.slot_lists))
+        labels = tuple(tuple(map(label, words)) for words in skipped)
+        named = intents.language, tuple(intents.intents), lists
+        return cls(chart, long_lists, *named, labels, tuple(arcs))
 
-    def words(self, lexicon: Lexicon) -> list[Word]:
-        """Each word once."""
-        texts = sorted({text for _, _, text in self.arcs if text})
-        try:
-            return [lexicon.pronounce(text) for text in texts]
-        except WordError as problem:
-            raise WordError(f"{self.chart.name}: {problem}; give it in a lexicon") from None
+    @property
+    def names(self) -> set[str]:
+        """All that may be given a threshold."""
+        texts = {text for _, _, text in self.arcs}
+        return {*self.intents, *self.lists, *texts, *(word for x in texts for word in x.split())}
+
+    def words(self, lexicon: Lexicon, warned: set[str] | None = None) -> list[Word]:
+        """Each word and each phrase of a long list once, but for those that cannot be said.
+
+        Calls that share `warned` give each warning once.
+        """
+        words, problems = [], []
+        for text in sorted({text for _, _, text in self.arcs if text}):
+            try:
+                words.append(lexicon.pronounce(text))
+            except WordError as problem:
+                problems.append(f"{self.chart.name}: {problem}; give it in a lexicon")
+        if problems and not self.graph(words).arcs:
+            raise WordError(problems[0])
+        warned = set() if warned is None else warned
+        warn_of_unsayable([each for each in problems if each not in warned])
+        warned.update(problems)
+        return words
 
     def graph(self, words: Sequence[Word]) -> WordGraph:
-        by_text = {word.text: word for word in words}
-        return WordGraph(tuple(Arc(at, to, by_text.get(text)) for at, to, text in self.arcs))
+        """Of the sentences that these words can say."""
+        by_text = {"": None} | {word.text: word for word in words}
+        arcs = [arc for arc in self.arcs if arc[2] in by_text]
+        useful = _reached(START, [arc[:2] for arc in arcs]) & _reached(
+            END, [a[1::-1] for a in arcs]
+        )
+        kept = (Arc(at, to, by_text[text]) for at, to, text in arcs if {at, to} <= useful)
+        return WordGraph(tuple(kept), has_asides=True)
 
-    def meaning(self, words: Sequence[str]) -> Meaning:
-        return meaning_of(self.chart.way_of(words))
+    def meaning(self, words: Sequence[str]) -> Meaning | None:
+        """None if no template says these words."""
+        labels = tuple(map(label, words))
+        for first, end in self._without_skip_words(labels):
+            readings = self.long_lists.readings(" ".join(labels[first:end]))
+            for text, entries in islice(readings, _MOST_READINGS):
+                if (way := self.chart.way_of(text.split())) is not None:
+                    inner = meaning_of(way, entries)
+                    moved = {
+                        s: range(first + r.start, first + r.stop) for s, r in inner.places.items()
+                    }
+                    text = " ".join([*words[:first], inner.text, *words[end:]])
+                    return replace(inner, text=text, places=moved)
+        return None
 
     def intent_and_slots(self, text: str) -> tuple[str, dict[str, Any]] | None:
         """Of a written sentence, whose numbers may be in digits. None if no template says it."""
         spelt = _DIGITS.sub(_in_words, label(text)) if self.language.startswith("en") else text
         for reading in text, spelt, spelt.replace("-", " "):
-            with suppress(ValueError):
-                meaning = self.meaning(reading.split())
+            if meaning := self.meaning(reading.split()):
                 return meaning.intent, meaning.slots
         return None
+
+    def _without_skip_words(self, labels: tuple[str, ...]) -> Iterator[tuple[int, int]]:
+        """Where the sentence itself may begin and end: the longest first."""
+        firsts, ends = [0], [len(labels)]
+        for first in firsts:
+            firsts += {
+                first + len(x) for x in self.skip_words if labels[first:][: len(x)] == x
+            } - set(firsts)
+        for end in ends:
+            ends += {end - len(x) for x in self.skip_words if labels[:end][-len(x) :] == x} - set(
+                ends
+            )
+        bounds = {(first, end) for first in firsts for end in ends if first < end}
+        return iter(sorted(bounds, key=lambda each: (each[0] - each[1], each)))
+
+
+def _reached(start: int, links: Sequence[Sequence[int]]) -> set[int]:
+    onward, reached, stack = defaultdict(list), {start}, [start]
+    for source, target in links:
+        onward[source].append(target)
+    while stack:
+        stack += (new := set(onward[stack.pop()]) - reached)
+        reached |= new
+    return reached
 
 
 def _in_words(number: re.Match[str]) -> str:
@@ -80,7 +152,7 @@ def _in_words(number: re.Match[str]) -> str:
     return " ".join(["minus" if sign else "", *cardinal(int(whole)), *fraction, ""])
 
 
-def _smallest_graph(chart: Chart) -> tuple[tuple[int, int, str], ...]:
+def _smallest_graph(chart: Chart) -> tuple[TextArc, ...]:
     """A node stands for all the places in the chart to which the same words lead.
 
     Nodes with the same future are then one: Revuz (1992), "Minimisation of acyclic deterministic

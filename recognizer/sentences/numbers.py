@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from recognizer.errors import WordError
 from recognizer.lexicon.numbers import SCALES, cardinal
+from recognizer.limits import MAX_SPELT_NUMBERS
 from recognizer.sentences.chart import Chart
 
 LARGEST = 10**12 - 1
@@ -89,6 +90,8 @@ def _add_spelt_out(
     """Other languages' numbers are listed one by one, as Home Assistant spells them."""
     from unicode_rbnf import RbnfEngine
 
+    if len(wholes) * (1 + len(fractions)) > MAX_SPELT_NUMBERS:
+        raise WordError(f"outside English, a range may have {MAX_SPELT_NUMBERS:,} numbers at most")
     try:
         engine = RbnfEngine.for_language(language.replace("-", "_"))
     except ValueError:

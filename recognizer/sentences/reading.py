@@ -1,5 +1,6 @@
 """Reading Home Assistant's sentence YAML. Its own parser, hassil, reads the templates."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,17 +11,41 @@ from hassil.parser import ParseError
 from recognizer.errors import TextFileError
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import read_yaml
+from recognizer.sentences.sources import Sources, as_given, template_files
 
 # hassil does not check what it is given, and fails wherever it trips.
 _TRIPS = (AssertionError, AttributeError, IndexError, KeyError, ParseError, TypeError, ValueError)
+_SECTIONS = {"intents", "lists", "expansion_rules", "skip_words"}
+_AS_WRITTEN = ("values", "slots", "sentences", "requires_context", "excludes_context")
+_CHOICE = re.compile(r"[][{}<>|]|\(.*;.*\)")  # round brackets alone may be part of a name
 
 
-def read_intents(path: PathLike) -> Intents:
+def read_intents(sources: Sources) -> Intents:
+    """All the files as one. Each block's metadata says `where` it stands."""
+    merged: dict[str, Any] = {"intents": {}, "lists": {}, "expansion_rules": {}, "skip_words": []}
+    for path in template_files(sources):
+        content = _read_file(path)
+        if path in as_given(sources) and not any(map(content.get, _SECTIONS)):
+            raise _without_intents(path)
+        _merge(merged, content, path)
+    if not merged["intents"]:
+        raise _without_intents(name_of(sources))
+    with _naming(name_of(sources)):
+        return Intents.from_dict({"language": "en"} | merged)
+
+
+def name_of(sources: Sources) -> str:
+    return ", ".join(map(str, as_given(sources)))
+
+
+def _without_intents(name: PathLike) -> TextFileError:
+    return TextFileError(f"{name}: has no 'intents'; is it a file of sentence templates?")
+
+
+def _read_file(path: PathLike) -> dict[str, Any]:
     """Each part is tried alone first, so that a fault can be named."""
-    content = {key: value for key, value in read_yaml(path).items() if value is not None}
-    content["language"] = str(content.get("language", "en"))
-    if not content.get("intents"):
-        raise TextFileError(f"{path}: has no 'intents'; is it a file of sentence templates?")
+    given = read_yaml(path, as_written=_AS_WRITTEN)
+    content = {key: value for key, value in given.items() if value is not None}
     _check_definitions(content, str(path))
     for name, intent in _named(content, "intents", str(path)).items():
         where = f"{path}, intent {name}"
@@ -28,9 +53,30 @@ def read_intents(path: PathLike) -> Intents:
             raise TextFileError(f"{where}: expected 'data:', and under it '- sentences:'")
         for block in intent["data"]:
             _check_block(block, where)
+            block["metadata"] = {"where": where}
     content["skip_words"] = _texts(content.get("skip_words", []), f"{path}, skip_words")
-    with _naming(str(path)):
-        return Intents.from_dict(content)
+    return content
+
+
+def _merge(merged: dict[str, Any], content: dict[str, Any], path: PathLike) -> None:
+    """Intents and lists of values grow. Anything else must be the same in every file."""
+
+    def agree(scope: dict[str, Any], name: str, value: Any, what: str) -> None:
+        if scope.setdefault(name, value) != value:
+            raise TextFileError(f"{path}: {what} differs from an earlier file's")
+
+    if "language" in content:
+        agree(merged, "language", str(content["language"]), "its language")
+    merged["skip_words"] += content["skip_words"]
+    for name, intent in content["intents"].items():
+        merged["intents"].setdefault(name, {"data": []})["data"] += intent["data"]
+    for name, rule in content["expansion_rules"].items():
+        agree(merged["expansion_rules"], name, rule, f"the rule <{name}>")
+    for name, listed in content["lists"].items():
+        if "values" in listed and "values" in merged["lists"].get(name, ()):
+            merged["lists"][name]["values"] += listed["values"]
+        else:
+            agree(merged["lists"], name, listed, f"the list {{{name}}}")
 
 
 def _check_block(block: dict[str, Any], where: str) -> None:
@@ -51,20 +97,18 @@ def _check_definitions(scope: dict[str, Any], where: str) -> None:
             raise TextFileError(f"{here}: expected 'values:' or 'range:'")
         if "values" in listed:
             if not (listed["values"] and _is_list_of(listed["values"], str | int | float | dict)):
-                raise TextFileError(f"{here}: expected its values, each after a '- '")
+                raise TextFileError(f"{here}: expected each value after a '- '; put it in quotes")
             listed["values"] = [_list_value(value, here) for value in listed["values"]]
         with _naming(here):
             Intents.from_dict({"language": "", "intents": {}, "lists": {name: listed}})
 
 
 def _list_value(value: Any, where: str) -> Any:
-    """hassil takes only text as what is said, but YAML reads `- 7` as a number."""
-    if isinstance(value, str):
-        _check_template(value, where)
-        return value
-    value = value if isinstance(value, dict) else {"in": value, "out": value}
-    if isinstance(value.get("in"), int | float):
-        value["in"] = str(value["in"]).lower()
+    """A value that offers no choice of words fills its slot exactly as it is written."""
+    value = dict(value) if isinstance(value, dict) else {"in": value}
+    if isinstance(said := value.get("in"), str | int | float) and not _CHOICE.search(str(said)):
+        value["in"] = re.sub("[()]", " ", str(said))
+        value["out"] = said if value.get("out") is None else value["out"]
     _check_template(value.get("in"), where)
     _named(value, "context", where)
     return value
@@ -72,7 +116,7 @@ def _list_value(value: Any, where: str) -> Any:
 
 def _check_template(template: Any, where: str) -> None:
     if not isinstance(template, str):
-        raise TextFileError(f"{where}: expected a template in quotes, not {template!r:.60}")
+        raise TextFileError(f"{where}: expected a template, not {template!r:.60}; put it in quotes")
     try:
         parse_sentence(template)
     except _TRIPS:
@@ -83,7 +127,7 @@ def _check_template(template: Any, where: str) -> None:
 
 def _texts(listed: Any, where: str) -> list[str]:
     if not _is_list_of(listed, str | int | float):
-        raise TextFileError(f"{where}: expected texts in quotes, each after a '- '")
+        raise TextFileError(f"{where}: expected each text after a '- '; put it in quotes")
     return [str(each) for each in listed]
 
 

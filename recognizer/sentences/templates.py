@@ -1,11 +1,11 @@
-"""From parsed templates to a chart, and from a way through the chart to its meaning."""
+"""From parsed templates to a chart."""
 
 import logging
+import re
 from collections.abc import Sequence
-from copy import deepcopy
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from itertools import product
+from math import prod
 
 import hassil
 from hassil.expression import Expression
@@ -13,100 +13,88 @@ from hassil.intents import IntentData, RangeFractionType, TextSlotValue
 from hassil.util import check_excluded_context, check_required_context
 
 from recognizer.errors import TextFileError, WordError
+from recognizer.limits import MAX_TEMPLATE_PARTS
 from recognizer.search.word_graph import END, START
-from recognizer.sentences.chart import SPACE, Chart, Step
-from recognizer.sentences.numbers import LARGEST, Adds, add_numbers
+from recognizer.sentences.chart import SPACE, Chart, words_of
+from recognizer.sentences.long_lists import LONG, Entry, LongLists
+from recognizer.sentences.meaning import Closes, Intends, Opens
+from recognizer.sentences.numbers import LARGEST, add_numbers
 
 logger = logging.getLogger(__name__)
 
-
-@dataclass(frozen=True)
-class Meaning:
-    text: str
-    intent: str
-    slots: dict[str, Any]
+_EMOJI = re.compile("[\u200d\u2190-\u21ff\u2300-\u2bff\ufe0f\U0001f000-\U0001faff]+")
+_MOST_WORDINGS = 16  # of one value in a long list; one that has more is written out at each use
+# A long list's placeholder, and the values that it does not stand for.
+_Shared = tuple[str, list[TextSlotValue]]
 
 
-# The marks on a chart. A slot's words lie between _Opens and _Closes.
-@dataclass(frozen=True)
-class _Intends:
-    intent: str
-    slots: dict[str, Any]
-
-
-@dataclass(frozen=True)
-class _Opens:
-    pass
-
-
-@dataclass(frozen=True)
-class _Closes:
-    slot: str | None  # None if it is only captured for a response
-    value: Any = None  # None stands for the words themselves
-    numbers: hassil.RangeSlotList | None = None
-
-
-def chart_of(intents: hassil.Intents, name: str) -> Chart:
-    chart = Chart(name)
-    first, last = _skippable(chart, START, intents.skip_words), chart.node()
+def chart_of(intents: hassil.Intents, name: str) -> tuple[Chart, LongLists]:
+    chart, long_lists = Chart(name), LongLists()
+    last, shared = chart.node(), dict[tuple[int, ...], _Shared]()
     for intent in intents.intents.values():
         for block in intent.data:
-            writer = _Writer(chart, intents, block, f"{name}, intent {intent.name}")
-            begun = chart.after(first, mark=_Intends(intent.name, block.slots))
+            writer = _Writer(chart, long_lists, shared, intents, block)
+            begun = chart.after(START, mark=Intends(intent.name, block.slots))
             for sentence in block.sentences:
-                chart.link(writer.add(begun, sentence.expression), last)
-    chart.link(_skippable(chart, chart.after(last, SPACE), intents.skip_words), END)
-    return chart
-
-
-def meaning_of(way: Sequence[Step]) -> Meaning:
-    text, intent, slots = "", "", {}
-    opened: list[int] = []  # where each slot that is open begins in the text
-    number: int | Fraction = 0
-    for step in way:
-        match step.mark:
-            case _Intends(intent, fixed):
-                slots = dict(fixed)
-            case _Opens():
-                opened.append(len(text))
-                number = 0
-            case Adds(amount):
-                number += amount
-            case _Closes(slot, value, numbers):
-                start = opened.pop()
-                if numbers is not None:
-                    value = int(number) if number == int(number) else float(number)
-                    text = f"{text[:start]}{value}" if numbers.digits else text
-                    value *= 1 if numbers.multiplier is None else numbers.multiplier
-                if slot is not None:
-                    slots[slot] = " ".join(text[start:].split()) if value is None else value
-        text += step.text
-    return Meaning(" ".join(text.split()), intent, deepcopy(slots))
-
-
-def _skippable(chart: Chart, source: int, phrases: Sequence[str]) -> int:
-    end = chart.after(source)
-    for phrase in phrases:
-        chart.link(chart.after(source, f"{phrase} "), end)
-    return end
+                chart.link(writer.add_template(begun, sentence), last)
+    chart.link(chart.after(last, SPACE), END)
+    return chart, long_lists
 
 
 class _Writer:
     """Adds the templates of one block of an intent."""
 
-    def __init__(self, chart: Chart, intents: hassil.Intents, block: IntentData, where: str):
-        self._chart, self._block, self._where = chart, block, where
-        self._language = intents.language
+    def __init__(
+        self,
+        chart: Chart,
+        long_lists: LongLists,
+        shared: dict[tuple[int, ...], _Shared],
+        intents: hassil.Intents,
+        block: IntentData,
+    ) -> None:
+        self._chart, self._long_lists, self._shared, self._block = chart, long_lists, shared, block
+        self._language, self._where = intents.language, ""
         self._rules = intents.expansion_rules | block.expansion_rules
         self._lists = intents.slot_lists | block.slot_lists
         self._inside: list[str] = []  # the rules and lists that are being written out
         self._wildcards: set[str] = set()
+        self._sizes: dict[str, int] = {}
+
+    def add_template(self, source: int, template: hassil.Sentence) -> int:
+        self._where = f"{(self._block.metadata or {})['where']}, {template.text!r:.80}"
+        if self._size(template.expression) > MAX_TEMPLATE_PARTS:
+            raise TextFileError(
+                f"{self._where}: makes too large a graph once its rules and permutations "
+                f"are written out; the limit is {MAX_TEMPLATE_PARTS:,} parts"
+            )
+        return self.add(source, template.expression)
+
+    def _size(self, expression: Expression) -> int:
+        """Its parts, were it written out."""
+        match expression:
+            case hassil.Permutation(items=items):
+                return 2 ** (len(items) - 1) * sum(map(self._size, items))
+            case hassil.Group(items=items):
+                return 1 + sum(map(self._size, items))
+            case hassil.RuleReference(name) if name in self._rules:
+                return self._size_of(f"<{name}>", [self._rules[name].expression])
+            case hassil.ListReference(name):
+                values = getattr(self._lists.get(name), "values", ())
+                return self._size_of(f"{{{name}}}", [each.text_in for each in values], LONG)
+        return 1
+
+    def _size_of(self, name: str, choices: Sequence[Expression], most: int = 1) -> int:
+        if name not in self._sizes:
+            self._sizes[name] = 1  # if it refers to itself, `add` will say so
+            self._sizes[name] += sum(sorted(map(self._size, choices))[-most:])
+        return self._sizes[name]
 
     def add(self, source: int, expression: Expression) -> int:
         """Returns the node at which the expression ends."""
         match expression:
-            case hassil.TextChunk():
-                return self._chart.after(source, expression.text)
+            case hassil.TextChunk(text):
+                ends = [self._chart.after(source, each) for each in _wordings_of_text(text)]
+                return self._joined(ends) if ends[1:] else ends[0]
             case hassil.Alternative():
                 return self._joined([self.add(source, item) for item in expression.items])
             case hassil.Permutation():
@@ -144,21 +132,37 @@ class _Writer:
     def _add_list(self, source: int, reference: hassil.ListReference) -> int:
         chart, name = self._chart, reference.list_name
         slot = None if reference.is_capture else reference.slot_name
-        opened = chart.after(source, mark=_Opens())
+        opened = chart.after(source, mark=Opens(name))
         match self._list_of(reference):
             case hassil.TextSlotList(values=values):
-                ends = []
-                for value in filter(self._fits_context, values):
+                ends, values = [], list(filter(self._fits_context, values))
+                if len(values) > LONG:
+                    placeholder, values = self._share(values)
+                    ends.append(chart.after(chart.after(opened, placeholder), mark=Closes(slot)))
+                for value in values:
                     said = self._add_named(opened, f"{{{name}}}", value.text_in)
-                    ends.append(chart.after(said, mark=_Closes(slot, value.value_out)))
+                    ends.append(chart.after(said, mark=Closes(slot, value.value_out)))
                 return self._joined(ends)
             case hassil.RangeSlotList() as numbers:
                 said = self._add_range(opened, name, numbers)
-                return chart.after(said, mark=_Closes(slot, numbers=numbers))
+                return chart.after(said, mark=Closes(slot, numbers=numbers))
         if name not in self._wildcards:
             self._wildcards.add(name)
             logger.warning("%s: left out what needs the wildcard {%s}", self._where, name)
         return chart.node()  # which nothing reaches
+
+    def _share(self, values: Sequence[TextSlotValue]) -> _Shared:
+        if (key := tuple(map(id, values))) not in self._shared:
+            wordings = [(value, _wordings(value.text_in)) for value in values]
+            entries = [
+                Entry(phrase, value.value_out)
+                for value, texts in wordings
+                for text in texts
+                if (phrase := " ".join(words_of(text)))
+            ]
+            others = [value for value, texts in wordings if not texts]
+            self._shared[key] = self._long_lists.placeholder(entries), others
+        return self._shared[key]
 
     def _list_of(self, reference: hassil.ListReference) -> hassil.SlotList:
         name = reference.list_name
@@ -193,3 +197,21 @@ class _Writer:
         for each in ends:
             self._chart.link(each, end)
         return end
+
+
+def _wordings(expression: Expression) -> list[str]:
+    """All the texts of a simple expression. None, if it has many or refers to anything."""
+    if isinstance(expression, hassil.TextChunk):
+        return _wordings_of_text(expression.text)
+    if not isinstance(expression, hassil.Alternative | hassil.Sequence):
+        return []
+    parts = list(map(_wordings, expression.items))
+    if isinstance(expression, hassil.Alternative):
+        return sum(parts, []) if all(parts) else []
+    return list(map("".join, product(*parts))) if prod(map(len, parts)) <= _MOST_WORDINGS else []
+
+
+def _wordings_of_text(text: str) -> list[str]:
+    """An emoji beside words need not be said."""
+    bare = _EMOJI.sub("", text)
+    return [bare, text] if bare != text and words_of(bare) else [text]

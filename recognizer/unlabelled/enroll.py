@@ -23,6 +23,7 @@ from recognizer.hmm.model_file import ModelSource, load_model
 from recognizer.live.long_clips import SHORT_CLIP_SECONDS, cut_reading
 from recognizer.recognition.recognizer import Recognizer
 from recognizer.runtime.threads import one_thread
+from recognizer.sentences.sources import Sources
 from recognizer.speakers.speaker import Speaker
 from recognizer.unlabelled.take_pool import with_pseudo_labels
 
@@ -35,7 +36,7 @@ def enroll_unlabelled(
     words: Iterable[str] | PathLike | None = None,
     config: ConfigSource | None = None,
     *,
-    sentences: PathLike | None = None,
+    sentences: Sources | None = None,
     settings: Mapping[str, Any] | None = None,
     model: ModelSource = None,
     lexicon: PathLike | None = None,

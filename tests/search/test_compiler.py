@@ -70,7 +70,7 @@ def test_each_word_of_a_sentence_pays_for_the_choices_that_it_had(model):
     search = sums(model), model.topology, model.score(clip.observations(model.first_stream))
     free, paying = (best_path(*search, SearchSettings(grammar_weight=w)) for w in (0, 5))
     assert paying.spoken == free.spoken
-    assert free.score - paying.score == pytest.approx(5 * np.log(4 * 3 * 4), abs=0.01)
+    assert free.score - paying.score == pytest.approx(5 * np.log(4 * 2 * 4), abs=0.01)
 
 
 def test_words_that_run_together_take_each_others_contexts(model):

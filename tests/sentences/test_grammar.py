@@ -1,13 +1,14 @@
 """Templates against hassil's own sampler and matcher."""
 
 import textwrap
+from itertools import product
 
 import hassil
 import pytest
 import yaml
 from hassil.sample import sample_intents
 
-from recognizer import IsowordError
+from recognizer import IsowordError, load_model
 from recognizer.lexicon.numbers import cardinal
 from recognizer.search.word_graph import END, START
 from recognizer.sentences.grammar import Grammar
@@ -30,6 +31,11 @@ lists:
   colour:
     values: [red, deep blue]
 """
+UNQUOTED = "intents:\n  Do:\n    data:\n      - sentences:\n        - "
+DOUBLING = "\nexpansion_rules:\n  r0: go\n" + "".join(
+    f"  r{n + 1}: <r{n}> <r{n}>\n" for n in range(30)
+)
+NAMES = [f"{a} {b}" for a, b in product("abcdefghij", ("lamp", "door", "fan", *"stuvwxyz"))]
 
 
 @pytest.fixture
@@ -110,6 +116,12 @@ def test_a_template_with_a_wildcard_is_left_out_with_a_warning(grammar, caplog):
         (one_template("<a>") + "\nexpansion_rules: {a: 'go <a>'}", "refers to itself"),
         (one_template("{n}", "{n: {range: {from: 1}}}"), "list n"),
         (one_template(f"({';'.join('abcdefghijklmnopqrstuvwxyz')})"), "too large a graph"),
+        (one_template(f"({';'.join('abcdefghij')})"), "too large a graph"),
+        (one_template("say <r30>") + DOUBLING, "'say <r30>': makes too large"),
+        ("language: de\n" + one_template("nimm {0..1000000:n}"), "'nimm {0..1000000:n}'"),
+        (UNQUOTED + "[please] stop", "line 5: a text starts with [ or {; put it in quotes"),
+        (UNQUOTED + "{name} on", "put it in quotes"),
+        (UNQUOTED + "{name}", "put it in quotes"),
     ],
 )
 def test_a_faulty_file_gets_one_line_that_names_it(grammar, text, cause, monkeypatch):
@@ -117,3 +129,81 @@ def test_a_faulty_file_gets_one_line_that_names_it(grammar, text, cause, monkeyp
     with pytest.raises(IsowordError, match=r"home\.yaml") as refusal:
         grammar(text)
     assert cause in str(refusal.value) and "\n" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("others", [[], NAMES], ids=["short list", "long list"])
+@pytest.mark.parametrize(
+    ("written", "said", "value"),
+    [
+        ("Lamp (left)", "lamp left", "Lamp (left)"),
+        ("Lamp 💡", "lamp", "Lamp 💡"),
+        ("007", "007", "007"),
+        ("1.10", "1.10", "1.10"),
+        ("true", "true", "true"),
+        ("7", "7", 7),
+        ("2.5", "2.5", 2.5),
+        ("'7'", "7", "7"),
+        ("{in: bond, out: 007}", "bond", "007"),
+        ("'(big|main) light'", "main light", "main light"),
+    ],
+)
+def test_a_slots_value_is_exactly_as_written(grammar, written, said, value, others):
+    ours = grammar(one_template("say {x}", f"{{x: {{values: [{', '.join([written, *others])}]}}}}"))
+    found = ours.meaning(["say", *said.split()]).slots["x"]
+    assert (found, type(found)) == (value, type(value))
+
+
+def test_what_cannot_be_said_is_left_out_with_a_warning(grammar, caplog):
+    lexicon = load_model().lexicon
+    ours = grammar(one_template("find {x}", "{x: {values: [lamp 💡, 🔒, big 灯, fan]}}"))
+    graph = ours.graph(ours.words(lexicon))
+    assert {arc.word.text for arc in graph.arcs if arc.word} == {"find", "lamp", "fan"}
+    assert all(symbol in caplog.text for symbol in "💡🔒灯")
+    with pytest.raises(IsowordError, match="cannot pronounce '灯'"):
+        grammar(one_template("find 灯")).words(lexicon)
+
+
+def test_a_long_list_is_kept_once_and_means_what_it_means_to_hassil(grammar):
+    templates = ["open {x} now", "is {x} shut", "move {x} to {x:y}", "read {x}'s state"]
+    intents = {f"Do{n}": {"data": [{"sentences": [text]}]} for n, text in enumerate(templates)}
+    content = {"language": "en", "intents": intents, "lists": {"x": {"values": NAMES}}}
+    ours, theirs = grammar(yaml.safe_dump(content)), hassil.Intents.from_dict(content)
+    assert sum(text == "b door" for _, _, text in ours.arcs) == 1
+    for text in ("open b door now", "is j z shut", "move a fan to c lamp", "read c fan's state"):
+        found = hassil.recognize(text, theirs)
+        slots = {name: entity.value for name, entity in found.entities.items()}
+        assert ours.intent_and_slots(text) == (found.intent.name, slots)
+    assert ours.meaning(["move", "a", "fan", "to", "c", "t"]).places == {
+        "x": range(1, 3),
+        "y": range(4, 6),
+    }
+    assert ours.intent_and_slots("open b door shut") is None
+
+
+def test_any_number_of_skip_words_may_stand_at_either_end(grammar):
+    ours = grammar(HOME + "skip_words: [please, could you]")
+    meaning = ours.meaning(["could", "you", "please", "make", "lamp", "red", "please", "please"])
+    assert (meaning.slots["shade"], meaning.places["shade"]) == ("red", range(5, 6))
+    assert ours.intent_and_slots("make lamp please red") is None
+    assert ours.intent_and_slots("could you please") is None
+
+
+def test_files_and_folders_are_merged(tmp_path):
+    (tmp_path / "en").mkdir()
+    (tmp_path / "en" / "home.yaml").write_text(HOME)
+    (tmp_path / "en" / "_common.yml").write_text("lists: {name: {values: [fan]}}")
+    (tmp_path / "en" / "._home.yaml").write_bytes(b"\0\5\26")
+    (tmp_path / "more.yaml").write_text(one_template("stop <every> {name}"))
+    for sources in (tmp_path, [tmp_path / "en", tmp_path / "more.yaml"]):
+        ours = Grammar.read(sources)
+        assert ours.intent_and_slots("stop every lamp") == ("Do", {"name": "lamp"})
+        assert ours.intent_and_slots("turn on the fan") == (
+            "TurnOn",
+            {"name": "fan", "state": "lit"},
+        )
+    (tmp_path / "other.yaml").write_text("expansion_rules: {every: each}")
+    with pytest.raises(IsowordError, match=r"other\.yaml: the rule <every> differs"):
+        Grammar.read(tmp_path)
+    (tmp_path / "empty").mkdir()
+    with pytest.raises(IsowordError, match="empty: holds no"):
+        Grammar.read(tmp_path / "empty")

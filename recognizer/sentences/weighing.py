@@ -1,0 +1,113 @@
+"""How sure a sentence and each of its slots are.
+
+Three things must hold. No rival sentence is as good. Each word that matters was really said, and
+not some other sound in its place. And the clip is speech that the sentence explains as a whole.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from recognizer.decoding.clip_scorer import ClipScorer
+from recognizer.decoding.confidence import SENTENCE, logistic, phone_odds
+from recognizer.decoding.hypothesis import Hypothesis
+from recognizer.decoding.own_states import taught_words
+from recognizer.decoding.phone_check import PhoneCheck
+from recognizer.decoding.word_matching import WordMatches
+from recognizer.hmm.contexts import SILENCE
+from recognizer.hmm.model import AcousticModel
+from recognizer.hmm.scores import Scores
+from recognizer.lexicon.word import phrase
+from recognizer.live.settings import COMMANDS
+from recognizer.search.viterbi import Path
+from recognizer.sentences.meaning import Meaning
+from recognizer.sentences.rivals import Sentence
+
+# These are log odds. The phone check was fitted on as many false words as true ones, but most
+# words of a sentence that has won are true, and in noise more of those fit poorly.
+_TRUE_WORD, _FOR_NOISE = 1.8, 1.5
+_MINOR_WORD = 3.0  # one that changes nothing only has to be no other, longer word
+_CLOSE_RIVAL, _RIVAL_STEEPNESS = 0.15, 8.0  # a sentence that leads by less is a guess
+_IMPOSSIBLE = -20.0
+# These are in frames.
+_WORD = 45  # rivals differ in about one word, however long the sentence is
+_LONGEST_ASIDES = 90  # of other speech inside a sentence
+
+
+@dataclass(frozen=True, eq=False)
+class SentenceHypothesis(Hypothesis):
+    meanings: tuple[Meaning, ...] = ()  # of the candidates, which stand best first
+    texts: tuple[str, ...] = ()  # the best one's words and phrases
+    slots: dict[str, float] = field(default_factory=dict)  # the confidence of each spoken one
+
+
+def weighed(
+    found: Sequence[Sentence], scorer: ClipScorer, tied: Scores, matters: Sequence[bool]
+) -> SentenceHypothesis:
+    """`tied` has all tied states under each frame's best. `matters` is for the best one's words."""
+    best, calibration = found[0], scorer.stream.calibrated
+    is_tied = best.path.frames < len(tied.states)
+    states = np.where(is_tied, best.path.frames, SILENCE)
+    candidates = [phrase([arc.word for arc in each.path.spoken if arc.word]) for each in found]
+    alone = Hypothesis(candidates[:1], np.array([best.path.score]), scorer, lambda _: states)
+    whole = _odds_of_asides(best.path, scorer.model)
+    if states.any():
+        whole = min(whole, phone_odds(alone, SENTENCE, None if is_tied.all() else is_tied))
+
+    check = PhoneCheck.of(scorer.model.topology, scorer.stream, tied, best.path.frames)
+    spans = [*best.path.spans, (best.path.ends[-1], len(states))]  # the last is the closing silence
+    by_word = np.array([check.odds(*span) for span in spans])
+    by_word += SENTENCE.caution + _TRUE_WORD + _FOR_NOISE * check.noise
+    by_word += _MINOR_WORD * np.logical_not([*matters, False])
+    own_spans = []
+    for start, end, odds in _taught_words(scorer, best.path):
+        by_word[best.path.ends.index(end)] = odds
+        own_spans.append((start / len(states), end / len(states)))
+
+    scores = np.array([each.path.score for each in found])
+    behind, posteriors = -calibration.log_odds(scores, _WORD), calibration.posteriors(scores, _WORD)
+    by_rival = SENTENCE.caution + _RIVAL_STEEPNESS * (behind - _CLOSE_RIVAL)
+    by_rival[behind < 1e-3] = np.inf  # no threshold could part sentences that sound the same
+
+    def confidence_of(slot: str, places: range) -> float:
+        value = best.meaning.slots[slot]
+        agrees = np.array([each.meaning.slots.get(slot) == value for each in found])
+        is_own = [a < places.stop and places.start < b for a, b in pairwise(best.places)]
+        odds = min([*by_word[:-1][is_own], *by_rival[~agrees]], default=np.inf)
+        return float(posteriors @ agrees) * logistic(SENTENCE.steepness * (odds - SENTENCE.caution))
+
+    return SentenceHypothesis(
+        candidates,
+        scores * math.sqrt(len(states) / _WORD),
+        scorer,
+        lambda _: states,
+        odds=float(min(whole, *by_word, *by_rival)),
+        own_spans=tuple(own_spans),
+        meanings=tuple(each.meaning for each in found),
+        texts=tuple(best.path.texts),
+        slots={slot: confidence_of(slot, places) for slot, places in best.meaning.places.items()},
+    )
+
+
+def _odds_of_asides(path: Path, model: AcousticModel) -> float:
+    """With more other speech than a name, a reply or an "um", the sentence is part of some talk."""
+    (aside,) = (path.frames == model.topology.aside_state).nonzero()
+    inside = np.count_nonzero(aside > path.ends[0])
+    before = (len(aside) - inside) * model.front_end.frame_seconds
+    is_talk = inside > _LONGEST_ASIDES or before > COMMANDS.talk_before(len(path.spoken))
+    return _IMPOSSIBLE if is_talk else np.inf
+
+
+def _taught_words(scorer: ClipScorer, path: Path) -> Iterator[tuple[int, int, float]]:
+    """The frames of each that is said on its own states, and its log odds by its own model."""
+    model, frames = scorer.model, np.pad(path.frames, 1)
+    for chains, word, states in taught_words(model):
+        (starts,) = ((frames[1:] == states[0]) & (frames[:-1] != states[0])).nonzero()
+        (ends,) = ((frames[:-1] == states[-1]) & (frames[1:] != states[-1])).nonzero()
+        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+            hidden = scorer.clip.hidden_layers(model.first_stream)[start:end]
+            match = WordMatches(model.topology, chains, hidden).of_word(word)
+            yield start, end, SENTENCE.chain_bonus + match.odds if match else _IMPOSSIBLE
