@@ -33,6 +33,7 @@ WITHOUT = {
     "false_start": 0,
     "click": 0,
     "sentence": np.inf,
+    "conversation": np.inf,
     "longest_unknown": np.inf,
     "fading": np.inf,
 }

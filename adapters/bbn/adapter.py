@@ -66,9 +66,9 @@ class Bbn(Settings):
         each = (wary._densities(reference, quantised, speech, books) for reference in references)
 
         def result(densities: Sequence[np.ndarray]) -> SpectralMapping:
-            discrete = DiscreteDensities.of(
-                model, books, densities, self.fuzziness, self.coarseness
-            )
+            further = len((model.whole or model).feature_streams) - 1
+            step = self.coarseness + self.stream_coarseness * further
+            discrete = DiscreteDensities.of(model, books, densities, self.fuzziness, step)
             return SpectralMapping(warp, discrete, parameters, share=wary.share)
 
         # Section 3.1.3 takes the best of those (judged here on the enrollment); 3.2.1 averages.

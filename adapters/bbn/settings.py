@@ -39,6 +39,7 @@ class Settings(Adapter):
     class_prior: float = 0.4
     share: float = 1.0  # of the discrete densities in a score; the Gaussians keep the rest
     coarseness: int = 1  # the step of the stored log densities, in sixteenths of a nat
+    stream_coarseness: int = 0  # added for each further stream, whose densities are stored too
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -53,6 +54,7 @@ class Settings(Adapter):
         )
         require(0 < self.share <= 1, "share must be above 0 and at most 1")
         require(1 <= self.coarseness <= 32, "coarseness must be from 1 to 32")
+        require(0 <= self.stream_coarseness <= 16, "stream_coarseness must be from 0 to 16")
         require(self.seed >= 0, "seed cannot be negative")
         for name in ("backoff", "shift_prior", "codebook_prior", "mapping_prior", "class_prior"):
             require(0 <= getattr(self, name) <= _HEAVIEST, f"{name} must be from 0 to 1e9")

@@ -12,4 +12,5 @@ class_prior: 1
 # Little enrollment cannot make up for quantising, so the Gaussians keep a share of the score.
 share: 0.6
 # Over so many codebooks rounding errors average out, and the file is under half as large.
-coarseness: 23
+coarseness: 14
+stream_coarseness: 9

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -28,6 +29,7 @@ from recognizer.unlabelled.online import OnlineEnrollment
 logger = logging.getLogger(__name__)
 
 _PIPE_RATE = 16000
+_SECONDS_A_FILE = 0.01  # a large folder of templates is looked at less often
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -135,7 +137,7 @@ def _results(
 class _WatchedWordList:
     def __init__(self, options: Namespace) -> None:
         self._words, self._sentences = options.words, options.sentences
-        self._seen = self._versions()
+        self._seen, self._next_look = self._versions(), 0.0
 
     def _versions(self) -> dict[PathLike, object]:
         """None for a file that is not there: an editor may have moved it away for a moment."""
@@ -147,7 +149,10 @@ class _WatchedWordList:
 
     def update(self, stream: Stream) -> None:
         """Take up an edit. A faulty one must not stop the listening."""
+        if time.monotonic() < self._next_look:
+            return
         versions = self._versions()
+        self._next_look = time.monotonic() + _SECONDS_A_FILE * (len(versions) - 1)
         if versions == self._seen or not versions or None in versions.values():
             return
         changed = min(str(path) for path, _ in versions.items() ^ self._seen.items())

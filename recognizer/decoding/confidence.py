@@ -35,11 +35,13 @@ class OperatingPoint:
     steepness: float = 2.5
     doubt: tuple[float, float] = (0, 0)  # between these odds, the other streams are asked too
     chain_bonus: float = 0.0  # log odds: a word that was taught alone fits less well among others
+    either_alone: bool = True  # whether its chain or its phones may carry a word without the other
 
 
 WORD_LIST = OperatingPoint(doubt=(-4, 1))
 SENTENCE = OperatingPoint(caution=1.0, chain_bonus=1.5)  # having no rival flatters it
-WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25, chain_bonus=0.8)  # most talk is none
+# Most talk is no wake word, and some of it fits one of a word's two models by chance.
+WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25, chain_bonus=1.0, either_alone=False)
 
 
 def confidences(hypothesis: Hypothesis, point: OperatingPoint = WORD_LIST) -> np.ndarray:

@@ -76,6 +76,7 @@ class _Chained:
     own: float
     phones: float
     may_be_spelt: bool
+    may_be_drowned: bool
 
     @property
     def weight(self) -> float:
@@ -96,7 +97,8 @@ class _Chained:
     def odds(self) -> float:
         """That the clip is this word, once it has won."""
         mean = self._mean(self.weight, max(self.phones, _WORST_PHONES))
-        return max(mean, self.own - _CHAIN_ALONE) if self.own > _CHAIN_ALONE else mean
+        is_sure = self.may_be_drowned and self.own > _CHAIN_ALONE
+        return max(mean, self.own - _CHAIN_ALONE) if is_sure else mean
 
     @property
     def against_other_words(self) -> float:
@@ -126,4 +128,5 @@ def _chained(
     may_be_spelt = chains.weights < (1 if own.max() < _NO_CHAIN else TAUGHT)
     for text, n in chains.numbers.items():
         if (place := places.get(text)) is not None:
-            yield place, _Chained(matches, n, float(own[n]), float(phones[place]), may_be_spelt[n])
+            alone = point.either_alone and may_be_spelt[n], point.either_alone
+            yield place, _Chained(matches, n, float(own[n]), float(phones[place]), *alone)

@@ -1,8 +1,8 @@
 """Which of the speech in a room is meant for the recogniser.
 
-A command stands apart: it is no part of a longer sentence, and it is not far fainter than the
-speaker while other people talk. A breath or a false start may come before it, and another command
-may follow at once.
+A command stands apart: it is no part of a longer sentence or of halting talk, and it is not far
+fainter than the speaker while other people talk. A breath or a false start may come before it, and
+another command may follow at once.
 """
 
 from dataclasses import replace
@@ -11,10 +11,11 @@ import numpy as np
 
 from recognizer.decoding.results import Result
 from recognizer.decoding.vocabulary import Vocabulary
-from recognizer.live.settings import LiveSettings
+from recognizer.live.settings import WHOLE_SENTENCE, LiveSettings
 from recognizer.live.utterance import Speech, Utterance
 
 _LONGEST_TAUGHT, _FILLED = 6.0, 0.6  # seconds, and the share of them that the word must take
+_HALTING = 3  # stretches of talk; after one or two sentences, a command may well come
 
 
 class CommandFilter:
@@ -25,6 +26,7 @@ class CommandFilter:
         self._speaker = (0.0, -np.inf)  # when the speaker was last understood, and their level
         self._talk = (-np.inf, -np.inf)  # when talk was last heard, and its level
         self._talk_seconds = 0.0  # in the sentence that ended then
+        self._lately: list[tuple[float, float, float]] = []  # talk: its end, seconds and level
 
     def answers(self, utterance: Utterance, vocabulary: Vocabulary) -> list[tuple[Speech, Result]]:
         """One for each command, and one without a word for what stands apart but is not listed."""
@@ -34,7 +36,7 @@ class CommandFilter:
             if result is None or not result.word:
                 answers.clear()  # they were the first words of a sentence
                 self._note_talk(part)
-            if result is not None:
+            if result is not None and not (result.word and self._is_in_a_conversation(part)):
                 answers.append((part, result))
         if not any(result.word for _, result in answers):
             answers = self._as_one_word(utterance, vocabulary) or answers
@@ -67,8 +69,20 @@ class CommandFilter:
         return bool(part.route) or part.seconds <= self._settings.longest_unknown
 
     def _is_in_a_sentence(self, part: Speech) -> bool:
-        longest = self._settings.talk_before(sum(arc.word is not None for arc in part.route))
+        longest = self._settings.talk_before(part.word_count)
         return self._follows_talk(part) and self._talk_seconds >= longest
+
+    def _is_in_a_conversation(self, part: Speech) -> bool:
+        """A taught word is exempt, since its speaker may need several slow attempts."""
+        settings = self._settings
+        if part.is_taught or part.word_count >= WHOLE_SENTENCE:
+            return False
+        since, least = (
+            part.start - settings.conversation_memory,
+            part.level - settings.over_conversation,
+        )
+        talk = [seconds for end, seconds, level in self._lately if end > since and level > least]
+        return len(talk) >= _HALTING and sum(talk) >= settings.conversation
 
     def _follows_talk(self, part: Speech) -> bool:
         when, level = self._talk
@@ -82,6 +96,9 @@ class CommandFilter:
         return part.level < remembered - self._settings.faint
 
     def _note_talk(self, part: Speech) -> None:
+        since = part.end - self._settings.conversation_memory
+        self._lately = [each for each in self._lately if each[0] > since]
+        self._lately.append((part.end, part.seconds, part.level))
         if self._follows_talk(part):
             self._talk_seconds += part.seconds
             self._talk = (part.end, max(part.level, self._talk[1] - 1))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+WHOLE_SENTENCE = 3  # words; so many seldom fit a template by chance
+
 
 @dataclass(frozen=True)
 class LiveSettings:
@@ -49,12 +51,15 @@ class LiveSettings:
     sentence: float = 0.6  # so much talk is a sentence,
     sentence_gap: float = 0.5  # which goes on until it has paused for so long
     lead_in: float = 3.0  # but a wake word or a reply so long may come before a whole template
+    conversation: float = 2.0  # so much halting talk makes a lone word one more word of it,
+    conversation_memory: float = 8.0  # if it was said so lately,
+    over_conversation: float = 6.0  # unless the word is this much louder
     longest_unknown: float = 1.5  # longer talk is not worth a second look
     fading: float = 0.2  # a second, by which the speaker's level is forgotten
 
     def talk_before(self, words: int) -> float:
-        """The most that may precede a command. Three words seldom fit a template by chance."""
-        return self.lead_in if words >= 3 else self.sentence
+        """The most that may precede a command."""
+        return self.lead_in if words >= WHOLE_SENTENCE else self.sentence
 
 
 COMMANDS = LiveSettings()

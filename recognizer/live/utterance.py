@@ -23,6 +23,10 @@ class Speech:
     def seconds(self) -> float:
         return self.end - self.start
 
+    @property
+    def word_count(self) -> int:
+        return sum(arc.word is not None for arc in self.route)
+
 
 @dataclass(frozen=True)
 class Utterance:

@@ -100,6 +100,13 @@ def test_a_word_in_a_sentence_is_no_command_but_can_be_spotted():
         assert heard(recognizer, scene(*words), spot=True) == ["seven"]
 
 
+def test_a_lone_word_amid_halting_talk_is_no_command_until_that_is_over():
+    recognizer, halting = Recognizer(["zero"]), [*SENTENCE[:2], 0.7] * 4
+    assert heard(recognizer, scene(*SENTENCE, 0.7, "zero")) == ["zero"]
+    assert heard(recognizer, scene(*halting, "zero")) == []
+    assert heard(recognizer, scene(*halting, 6.0, "zero")) == ["zero"]
+
+
 def test_commands_are_found_over_faint_talk_and_its_words_are_not(digits):
     samples = scene("nine", 1.5, "five", 1.5, "nine", 2.0)
     talk = np.concatenate([scene(*SENTENCE, 0.4, "zero")] * 2)

@@ -94,7 +94,15 @@ def test_a_threshold_for_nothing_known_is_refused(listener):
 
 def test_the_command_takes_named_thresholds_and_several_files(isoword, demo, tmp_path):
     clips = [demo / "test" / f"{word}.flac" for word in ("hello", "six")]
-    given = ["--words", demo / "words.txt", "--threshold", "0.1", "--threshold", "hello=1", "--json"]
+    given = [
+        "--words",
+        demo / "words.txt",
+        "--threshold",
+        "0.1",
+        "--threshold",
+        "hello=1",
+        "--json",
+    ]
     assert [each["word"] for each in isoword("recognize", *clips, *given).json] == [None, "six"]
     (tmp_path / "hello.yaml").write_text("intents: {Greet: {data: [{sentences: [hello]}]}}")
     soundfile.write(tmp_path / "sum.wav", reading_of(["six", "plus", "two"], 0.1)[0], RATE)
