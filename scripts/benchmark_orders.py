@@ -5,8 +5,10 @@ import json
 import time
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import yaml
 
 from recognizer import Recognizer, load_model
 from recognizer.audio.reading import read_audio
@@ -33,6 +35,21 @@ def accepted(listener, folder, every=1):
     return np.mean([listener.recognize(path).word is not None for path in paths])
 
 
+def without_some_drinks(speech, model=None):
+    """The shares accepted of the orders for a drink that is still listed, and for one that is not."""
+    templates = yaml.safe_load((speech / "orders" / "sentences.yaml").read_text("utf-8"))
+    drinks = templates["lists"]["coffeeDrink"]
+    drinks["values"] = drinks["values"][::2]
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "fewer.yaml")).write_text(yaml.safe_dump(templates), "utf-8")
+        listener = Recognizer(sentences=path, model=model)
+    heard = {True: [], False: []}
+    for path, row in labels_of(speech).items():
+        is_accepted = listener.recognize(audio_of(path)).word is not None
+        heard[row["slots"]["coffeeDrink"] in drinks["values"]].append(is_accepted)
+    return np.mean(heard[True]), np.mean(heard[False])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     default = Path(__file__).parents[2] / "shared" / "speech"
@@ -54,6 +71,10 @@ def main():
     print(*(f"{db} dB: {right[ratios == db].mean():.0%}" for db in np.unique(ratios)), sep=", ")
     for name in ("talk", "sounds"):
         print(f"{name}: {accepted(listener, speech / name):.1%} accepted")
+    listed, unlisted = without_some_drinks(speech, model)
+    print(
+        f"with every other drink listed: {listed:.1%} of those accepted, {unlisted:.1%} of others"
+    )
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ TARGETS_AND_REACHED = {
     "noisy": ((90, 97), (92.0, 97.6)),
     "distant": ((91, 97), (93.2, 97.8)),
     "children": ((73, 77), (78.1, 82.1)),
-    "learners": ((72, 74), (72.0, 71.6)),
+    "learners": ((72, 74), (72.0, 72.0)),
 }
 LEEWAY = 1.0  # 8-bit products are rounded differently on other processors
 NO_ROOM_TO_GAIN = 99.5  # two wrong clips of `digits`

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.hmm.contexts import STATES_PER_PHONE
+from recognizer.hmm.contexts import SILENCE, STATES_PER_PHONE
 from recognizer.hmm.topology import Topology
 from recognizer.runtime.kernels import light_kernel
+
+_CLEAR_PAUSE = 6  # times what silence loses on a frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +33,10 @@ class Scores:
         return Scores(self.states, np.maximum(values, np.float32(-floor), out=values))
 
     def with_aside(self, topology: Topology, cost: float) -> "Scores":
-        """Adds the aside's state, to scores that count from each frame's best."""
-        row = np.full((1, self.values.shape[1]), -cost, np.float32)
-        return Scores(np.append(self.states, topology.aside_state), np.vstack([self.values, row]))
+        """Adds the states of an aside and its pauses, to scores under each frame's best."""
+        rows = np.full_like(self.values[SILENCE], -cost), _CLEAR_PAUSE * self.values[SILENCE]
+        states = np.append(self.states, [topology.aside_state, topology.clear_pause_state])
+        return Scores(states, np.vstack([self.values, *rows]))
 
     def with_phone_states(
         self, topology: Topology, floor: np.ndarray | float, cost: float = 0.0

@@ -45,9 +45,14 @@ class Topology:
         return int(self.phone_states[-1]) + 1
 
     @property
+    def clear_pause_state(self) -> int:
+        """The silence that sets an aside apart, which must not be a weak sound of some word."""
+        return self.aside_state + 1
+
+    @property
     def first_own_state(self) -> int:
         """From here on, states belong to a speaker's whole words. Their transitions are free."""
-        return self.aside_state + 1
+        return self.clear_pause_state + 1
 
     @cached_property
     def phone_state_of(self) -> np.ndarray:

@@ -49,7 +49,7 @@ from recognizer.search.state_graph import (
 from recognizer.search.word_graph import END, START, WordGraph
 
 _SHORTEST_SILENCE = 4  # frames, between two utterances
-_ASIDE, _ASIDE_PAUSE = 10, 8  # frames, at least: of an aside, and of each pause around it
+_ASIDE, _ASIDE_PAUSE = 10, 7  # frames, at least: of an aside, and of each pause around it
 NO_WORDS = WordGraph(())
 
 
@@ -100,7 +100,7 @@ def compile_graph(
 
 
 def _aside_and_pause(topology: Topology) -> list[int]:
-    return [topology.aside_state] * _ASIDE + [SILENCE] * _ASIDE_PAUSE
+    return [topology.aside_state] * _ASIDE + [topology.clear_pause_state] * _ASIDE_PAUSE + [SILENCE]
 
 
 @lru_cache(maxsize=8)
@@ -146,7 +146,8 @@ class _WordCompiler:
     ) -> None:
         self._builder, self._topology, self._openings = builder, topology, openings
         self._pause = [SILENCE] * graph.shortest_pause
-        self._aside = ([SILENCE] * _ASIDE_PAUSE + _aside_and_pause(topology)) * graph.has_asides
+        before = [SILENCE] + [topology.clear_pause_state] * _ASIDE_PAUSE
+        self._aside = (before + _aside_and_pause(topology)) * graph.has_asides
         self._parts, self._pauses = parts, dict[Hashable, tuple[int, int]]()
         # The phones that may stand before and after a sentence.
         self._outside = range(len(topology.phones) if AFTER_PHONE in openings else 1)
