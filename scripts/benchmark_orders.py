@@ -36,7 +36,7 @@ def accepted(listener, folder, every=1):
 
 
 def without_some_drinks(speech, model=None):
-    """The shares accepted of the orders for a drink that is still listed, and for one that is not."""
+    """The shares accepted of the orders for drinks that are still listed, and for the others."""
     templates = yaml.safe_load((speech / "orders" / "sentences.yaml").read_text("utf-8"))
     drinks = templates["lists"]["coffeeDrink"]
     drinks["values"] = drinks["values"][::2]

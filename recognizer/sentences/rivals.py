@@ -68,10 +68,8 @@ class SentenceSearch:
         cells = scores.rows[path.frames], np.arange(on_path.shape[1])
         on_path[cells] = scores.values[cells]
         for text, (start, end) in zip(path.texts, path.spans, strict=True):
-            near, is_near = (
-                Scores(scores.states, on_path.copy()),
-                slice(max(start - _REACH, 0), end + _REACH),
-            )
+            near = Scores(scores.states, on_path.copy())
+            is_near = slice(max(start - _REACH, 0), end + _REACH)
             near.values[:, is_near] = scores.values[:, is_near]
             barred, place = {label(text)}, range(start, end + _SLACK)
             for _ in range(_MOST_WIDENINGS):
