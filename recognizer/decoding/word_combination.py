@@ -5,7 +5,8 @@ own compete on one scale. A word that has one takes the weighted mean of the two
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,20 +68,16 @@ def with_word_models(
     )
 
 
-@dataclass(frozen=True)
-class _Chained:
+class _Chained(NamedTuple):
     """A candidate that has a chain. `own` and `phones` are its log odds by each kind of model."""
 
     matches: WordMatches
     number: int
     own: float
     phones: float
+    weight: float
     may_be_spelt: bool
     may_be_drowned: bool
-
-    @property
-    def weight(self) -> float:
-        return float(self.matches.chains.weights[self.number])
 
     def _mean(self, weight: float, phones: float) -> float:
         mean = weight * self.own + (1 - weight) * phones
@@ -126,7 +123,9 @@ def _chained(
         own -= max(own.max(), 0)  # it is one of the speaker's words, but not a listed one
     # A taught word's phones also fit its near neighbours, which only the chains tell apart.
     may_be_spelt = chains.weights < (1 if own.max() < _NO_CHAIN else TAUGHT)
+    spelt = (may_be_spelt & point.either_alone).tolist()
+    by_chain, by_phones, weights = own.tolist(), phones.tolist(), chains.weights.tolist()
     for text, n in chains.numbers.items():
         if (place := places.get(text)) is not None:
-            alone = point.either_alone and may_be_spelt[n], point.either_alone
-            yield place, _Chained(matches, n, float(own[n]), float(phones[place]), *alone)
+            odds = by_chain[n], by_phones[place]
+            yield place, _Chained(matches, n, *odds, weights[n], spelt[n], point.either_alone)

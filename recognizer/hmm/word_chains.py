@@ -79,7 +79,7 @@ class WordChains:
         # The layers change little from one frame to the next, so every other one serves for two.
         scaled = (hidden[::2] - self.centre) / self.scale
         # This is `whiten`, without the costly step of taking the nuisance out of each frame.
-        products, along = np.split(self._table @ scaled.T, [len(self._directions)])
+        products, along = np.split(_products(self._table, scaled), [len(self._directions)])
         removed = np.einsum("ij,ij->j", along, 2 * along - self._overlaps @ along)
         squares = np.maximum(np.einsum("ij,ij->i", scaled, scaled) - removed, 1e-18)
         cosines = (products / np.sqrt(squares)).astype(np.float32, copy=False)
@@ -114,6 +114,14 @@ class WordChains:
     @cached_property
     def _nuisance(self) -> np.ndarray:
         return self.nuisance.astype(np.float32)
+
+
+def _products(table: np.ndarray, frames: np.ndarray) -> np.ndarray:
+    """table @ frames.T. A network's upper layers repeat, so the later columns are taken once."""
+    split = frames.shape[1] // 3
+    is_new = np.append(True, (frames[1:, split:] != frames[:-1, split:]).any(axis=1))[: len(frames)]
+    upper = table[:, split:] @ frames[is_new, split:].T
+    return table[:, :split] @ frames[:, :split].T + upper[:, is_new.cumsum() - 1]
 
 
 def _unit(rows: np.ndarray) -> np.ndarray:

@@ -27,6 +27,7 @@ def random_chains(random, **changes):
 def test_a_words_total_and_path_are_the_best_of_all_segmentations(seed):
     random = np.random.default_rng(seed)
     chains, hidden = random_chains(random), random.normal(size=(5, 6)).repeat(2, axis=0)
+    hidden[:, 2:] = hidden[::4, 2:].repeat(4, axis=0)[:10]  # as a network's upper layers repeat
     whitened = (
         (hidden - chains.centre) / chains.scale @ (np.eye(6) - chains.nuisance.T @ chains.nuisance)
     )
