@@ -74,13 +74,8 @@ def _jobs_for(files: Sequence[_File], options: Namespace) -> int:
     if len(files) < (2 if options.jobs else least):
         return 1
     speakers = options.speaker if isinstance(options.speaker, list) else [options.speaker]
-    named = [
-        options.words,
-        *as_given(options.sentences or ()),
-        options.lexicon,
-        options.model,
-        *speakers,
-    ]
+    templates = as_given(options.sentences or ())
+    named = [options.words, *templates, options.lexicon, options.model, *speakers]
     return (options.jobs or all_cores()) if can_be_shared([*named, *files]) else 1
 
 
@@ -116,16 +111,8 @@ def _recognize(recognizer: Recognizer, options: Namespace, files: Sequence[_File
 
 
 def build_recognizer(options: Namespace) -> Recognizer:
-    names = (
-        "sentences",
-        "speaker",
-        "model",
-        "lexicon",
-        "top",
-        "only_speaker",
-        "threshold",
-        "thresholds",
-    )
+    names = ["sentences", "speaker", "model", "lexicon", "top", "only_speaker"]
+    names += ["threshold", "thresholds"]
     given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
     return Recognizer(options.words, **given)
 

@@ -77,10 +77,8 @@ class CommandFilter:
         settings = self._settings
         if part.is_taught or part.word_count >= WHOLE_SENTENCE:
             return False
-        since, least = (
-            part.start - settings.conversation_memory,
-            part.level - settings.over_conversation,
-        )
+        since = part.start - settings.conversation_memory
+        least = part.level - settings.over_conversation
         talk = [seconds for end, seconds, level in self._lately if end > since and level > least]
         return len(talk) >= _HALTING and sum(talk) >= settings.conversation
 

@@ -5,7 +5,7 @@ The search knows only that graph. What a sentence means is looked up afterwards,
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
@@ -92,9 +92,8 @@ class Grammar:
         """Of the sentences that these words can say."""
         by_text = {"": None} | {word.text: word for word in words}
         arcs = [arc for arc in self.arcs if arc[2] in by_text]
-        useful = _reached(START, [arc[:2] for arc in arcs]) & _reached(
-            END, [a[1::-1] for a in arcs]
-        )
+        links = [(source, target) for source, target, _ in arcs]
+        useful = _reached(START, links) & _reached(END, [link[::-1] for link in links])
         kept = (Arc(at, to, by_text[text]) for at, to, text in arcs if {at, to} <= useful)
         return WordGraph(tuple(kept), has_asides=True)
 
@@ -121,19 +120,17 @@ class Grammar:
                 return meaning.intent, meaning.slots
         return None
 
-    def _without_skip_words(self, labels: tuple[str, ...]) -> Iterator[tuple[int, int]]:
+    def _without_skip_words(self, labels: tuple[str, ...]) -> list[tuple[int, int]]:
         """Where the sentence itself may begin and end: the longest first."""
-        firsts, ends = [0], [len(labels)]
-        for first in firsts:
-            firsts += {
-                first + len(x) for x in self.skip_words if labels[first:][: len(x)] == x
-            } - set(firsts)
-        for end in ends:
-            ends += {end - len(x) for x in self.skip_words if labels[:end][-len(x) :] == x} - set(
-                ends
-            )
-        bounds = {(first, end) for first in firsts for end in ends if first < end}
-        return iter(sorted(bounds, key=lambda each: (each[0] - each[1], each)))
+        skips = [
+            (first, first + len(phrase))
+            for first in range(len(labels))
+            for phrase in self.skip_words
+            if labels[first : first + len(phrase)] == phrase
+        ]
+        firsts, ends = _reached(0, skips), _reached(len(labels), [skip[::-1] for skip in skips])
+        bounds = [(first, end) for first in firsts for end in ends if first < end]
+        return sorted(bounds, key=lambda each: (each[0] - each[1], each))
 
 
 def _reached(start: int, links: Sequence[Sequence[int]]) -> set[int]:
