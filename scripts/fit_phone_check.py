@@ -24,9 +24,9 @@ from recognizer.lexicon.phones import unmarked
 from recognizer.search.compiler import compile_graph
 from recognizer.search.viterbi import best_path
 from recognizer.search.word_graph import WordGraph
+from recognizer.sentences.sentence_set import ARTICLES
 
 NEAREST, FURTHER = 6, 150  # of a word's neighbours in sound
-ARTICLES = ("a", "an", "the")
 
 
 def sentences(speech, random):

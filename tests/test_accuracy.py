@@ -20,10 +20,10 @@ TARGETS_AND_REACHED = {
     "rhyme": ((93, 95), (95.4, 96.5)),
     "commands": ((96.5, 99), (97.3, 99.5)),
     "digits": ((98.7, 99.6), (99.6, 99.8)),
-    "noisy": ((90, 97), (92.0, 97.6)),
+    "noisy": ((90, 97), (92.2, 97.6)),
     "distant": ((91, 97), (93.2, 97.8)),
     "children": ((73, 77), (78.1, 82.1)),
-    "learners": ((72, 74), (72.0, 72.0)),
+    "learners": ((72, 74), (72.2, 72.0)),
 }
 LEEWAY = 1.0  # 8-bit products are rounded differently on other processors
 NO_ROOM_TO_GAIN = 99.5  # two wrong clips of `digits`

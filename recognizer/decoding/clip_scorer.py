@@ -32,5 +32,6 @@ class ClipScorer:
     def rough(self) -> RoughScores:
         return self.stream.rough_scorer(self.observations)
 
-    def exact(self, states: np.ndarray) -> Scores:
+    def exact(self, states: np.ndarray | None = None) -> Scores:
+        """Of these tied states, or of all."""
         return self.stream.score(self.observations, states)

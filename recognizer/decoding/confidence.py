@@ -39,7 +39,7 @@ class OperatingPoint:
 
 
 WORD_LIST = OperatingPoint(doubt=(-4, 1))
-SENTENCE = OperatingPoint(caution=1.0, chain_bonus=1.5)  # having no rival flatters it
+SENTENCE = OperatingPoint(caution=1.0, chain_bonus=1.5)  # its fit is judged without rivals
 # Most talk is no wake word, and some of it fits one of a word's two models by chance.
 WAKE_WORD = OperatingPoint(caution=2.17, steepness=1.25, chain_bonus=1.0, either_alone=False)
 

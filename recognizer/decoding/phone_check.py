@@ -16,38 +16,12 @@ from recognizer.hmm.streams import FeatureStream
 from recognizer.hmm.topology import Topology
 
 WORST_FRAME = 30.0  # usual nats: a frame that noise has drowned counts for no more
-# Of the evidence, by the kind of stream. `scripts/fit_phone_check.py` prints them.
+# Of a phone's evidence and then a pause's, by kind of stream; see `scripts/fit_phone_check.py`.
 _WEIGHTS = {
-    "network": (
-        10.11,
-        -1.22,
-        -1.71,
-        -1.01,
-        -3.64,
-        2.68,
-        -0.88,
-        2.81,
-        -0.56,
-        3.99,
-        -0.4,
-        -2.85,
-        0.94,
-    ),
-    "cepstra": (
-        13.11,
-        -2.39,
-        -0.34,
-        -0.28,
-        -1.11,
-        0.88,
-        -1.07,
-        1.54,
-        -0.88,
-        5.92,
-        -1.57,
-        -2.37,
-        2.23,
-    ),
+    "network": (10.11, -1.22, -1.71, -1.01, -3.64, 2.68, -0.88, 2.81, -0.56)
+    + (3.99, -0.4, -2.85, 0.94),
+    "cepstra": (13.11, -2.39, -0.34, -0.28, -1.11, 0.88, -1.07, 1.54, -0.88)
+    + (5.92, -1.57, -2.37, 2.23),
 }
 _OFTEN_SWALLOWED = ("B", "D", "G", "K", "P", "T", "DH", "HH", "W", "Y")
 

@@ -84,11 +84,13 @@ class Recognizer:
         self._add_members(members, lexicon)
         self._lexicon = self._lexicon.with_file(lexicon)
         self._listen_for(words, sentences)
-        known = self._grammar.names if self._grammar else [w.text for w in self.vocabulary.words]
-        if unknown := named.keys() - set(map(label, known if named else ())):
+        if named and (unknown := named.keys() - set(map(label, self._names()))):
             raise ConfigError(
                 f"a threshold names {min(unknown)!r}, which is no word, intent or list"
             )
+
+    def _names(self) -> Iterable[str]:
+        return self._grammar.names if self._grammar else self.words
 
     @property
     def words(self) -> tuple[str, ...]:

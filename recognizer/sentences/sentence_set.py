@@ -26,7 +26,7 @@ from recognizer.sentences.weighing import SentenceHypothesis, weighed
 # These are in usual nats.
 _BEAM, _ASIDE_FRAME = 180.0, 8.0
 _GRAMMAR_WEIGHT = 22.0  # without it, some short word of a long list patches any poor fit
-_ARTICLES = ("a", "an", "the")
+ARTICLES = ("a", "an", "the")
 
 
 class SentenceSet(Vocabulary):
@@ -48,7 +48,7 @@ class SentenceSet(Vocabulary):
 
     def decode(self, clip: ObservedClip) -> SentenceHypothesis | None:
         scorer, nat = ClipScorer(self.model, clip), self.model.first_stream.calibrated.nat
-        tied = scorer.stream.score(scorer.observations).under_best(WORST_FRAME * nat)
+        tied = scorer.exact().under_best(WORST_FRAME * nat)
         scores = tied.with_aside(self.model.topology, _ASIDE_FRAME * nat)
         found = self._search(with_own_states(scores, self.model, scorer.clip))
         return weighed(found, scorer, tied, self._matters(found[0])) if found else None
@@ -57,7 +57,7 @@ class SentenceSet(Vocabulary):
         self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
     ) -> Result:
         found = self.decode(clip or ObservedClip.of(segment))
-        result = self._result(segment, found, SENTENCE)
+        result = self._result(segment, found, self.operating_point)
         if found is None:
             return result
         alternatives = tuple(
@@ -79,7 +79,7 @@ class SentenceSet(Vocabulary):
         matters = []
         for n, (text, place) in enumerate(zip(texts, sentence.places, strict=False)):
             without = self._meaning_of(" ".join(texts[:n] + texts[n + 1 :]))
-            is_article = label(text) in _ARTICLES and place not in in_slots
+            is_article = label(text) in ARTICLES and place not in in_slots
             matters.append(not (is_article or (without and without.agrees_with(own))))
         return matters
 
