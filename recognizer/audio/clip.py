@@ -30,6 +30,11 @@ class Audio:
         """The samples (n,), with any peaks that were cut off restored."""
         return declipped(self.samples)
 
+    def between(self, start: float, end: float) -> "Segment":
+        """As much of those seconds as there is."""
+        first, last = max(round(start * self.rate), 0), round(end * self.rate)
+        return Segment(first / self.rate, Audio(self.samples[first:last], self.rate))
+
     def powers(self, width: int) -> np.ndarray:
         """The power (frames,) of each whole frame of so many samples."""
         frames = self.samples[: len(self.samples) // width * width].reshape(-1, width)

@@ -21,6 +21,7 @@ SHORT_CLIP_SECONDS = 2.0  # a clip shorter than this is taken to be its word
 _DOUBT = 0.5  # a confidence
 _LEAD_IN = 0.25  # seconds before a word, in which a breath would fit
 _LOUD_LEAD_IN = 0.02  # its power, over the word's
+_WEAK_CONSONANT = 0.2  # seconds
 _SLOW_SECONDS = 2.2, 6.0
 _MOST_TRIED = 20  # of a clip's stretches of speech
 
@@ -60,9 +61,7 @@ def all_the_sound(model: AcousticModel, audio: Audio) -> Segment | None:
         return None
     frames = np.array(sounding_frames(model.front_end.power_spectrum(audio)))
     start, end = frames * model.front_end.frame_seconds + (-WHOLE_TAKE.padding, WHOLE_TAKE.padding)
-    first, last = max(round(start * audio.rate), 0), round(end * audio.rate)
-    segment = Segment(first / audio.rate, Audio(audio.samples[first:last], audio.rate))
-    return segment if end - start < _SLOW_SECONDS[1] else None
+    return audio.between(start, end) if end - start < _SLOW_SECONDS[1] else None
 
 
 def recognize_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
@@ -85,6 +84,10 @@ def _recognize_long_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
     least = next((part for part in parts if part.route), parts[0]).level if parts else 0
     clips = [part.clip for part in parts[:_MOST_TRIED] if part.level > least - IN_A_CLIP.faint]
     best = max(map(vocabulary.recognize, clips or [_loudest_stretch(audio)]), key=_confidence)
+    if best.confidence < _DOUBT and not vocabulary.intents:
+        # The cut may have lost a consonant that is hardly louder than the hiss of a headset.
+        wider = audio.between(best.start - _WEAK_CONSONANT, best.end + _WEAK_CONSONANT)
+        best = max(best, vocabulary.recognize(wider), key=_confidence)
     if best.confidence < _DOUBT and vocabulary.model.word_models:
         # The search may have cut up a word that is unlike any phones. So cut it as its takes were.
         cuts = main_speech(vocabulary.model, audio), all_the_sound(vocabulary.model, audio)
