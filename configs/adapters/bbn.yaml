@@ -7,7 +7,7 @@ phone_classes: true
 parts: 6
 codewords: 48
 fuzziness: 0.15
-shift_prior: 8
+shift_prior: 14
 class_prior: 1
 # Little enrollment cannot make up for quantising, so the Gaussians keep a share of the score.
 share: 0.6
