@@ -1,3 +1,4 @@
+from copy import copy
 from types import SimpleNamespace
 
 import numpy as np
@@ -38,6 +39,19 @@ def test_nothing_is_cut_out_of_anything_else(audio):
 def test_most_words_are_accepted_over_a_television(digits):
     heard = [digits.recognize(over(TALK, 10, word)).word == word for word in digits.words]
     assert sum(heard) >= 7
+
+
+def test_a_doubtful_word_in_a_long_clip_is_tried_again_with_what_lies_around_it(digits):
+    vocabulary, spans = copy(digits.vocabulary), []
+
+    def recognize(segment):
+        spans.append((segment.start, segment.end))
+        return Result("five", 0.9 if spans[1:] else 0.1, segment.start, segment.end, (), ())
+
+    vocabulary.recognize = recognize
+    result = recognize_clip(vocabulary, Audio(reading_of(["five"], 1.0)[0], RATE))
+    assert result.confidence == 0.9
+    assert np.subtract(spans[1], spans[0]) == pytest.approx([-0.2, 0.2], abs=1e-3)
 
 
 @pytest.mark.parametrize(("intents", "answer"), [((), "part"), (("TurnOn",), "whole")])
