@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from recognizer.adaptation.adapter import Adaptation, Adapter
     from recognizer.adaptation.enrollment import Enrollment
+    from recognizer.care.checking import check_voice
+    from recognizer.care.editing import edit_takes
+    from recognizer.care.exporting import export_takes
     from recognizer.enrolling.conformance import check_adapter
     from recognizer.enrolling.enroll import enroll
     from recognizer.enrolling.loading import load_speaker
@@ -38,9 +41,12 @@ __all__ = [
     "Stream",
     "build_voices",
     "check_adapter",
+    "check_voice",
+    "edit_takes",
     "enroll",
     "enroll_unlabelled",
     "evaluate",
+    "export_takes",
     "load_model",
     "load_speaker",
     "merge_voices",
@@ -61,9 +67,12 @@ _MODULES = {
     "Stream": "live.stream",
     "build_voices": "training.building",
     "check_adapter": "enrolling.conformance",
+    "check_voice": "care.checking",
+    "edit_takes": "care.editing",
     "enroll": "enrolling.enroll",
     "enroll_unlabelled": "unlabelled.enroll",
     "evaluate": "evaluation.scoring",
+    "export_takes": "care.exporting",
     "load_model": "hmm.model_file",
     "load_speaker": "enrolling.loading",
     "merge_voices": "training.building",

@@ -25,6 +25,10 @@ class StoredFileError(IsowordError):
     """A model, speaker file or speaker space that cannot be opened or saved."""
 
 
+class DamagedFileError(StoredFileError):
+    """A stored file, or a part of one, whose content is not what was saved."""
+
+
 class TrainingError(IsowordError):
     """A corpus from which no model can be trained."""
 
@@ -35,6 +39,12 @@ class WorkerError(IsowordError):
 
 class EnrollmentError(IsowordError):
     """Recordings from which a speaker cannot be enrolled."""
+
+
+class NothingUsableError(EnrollmentError):
+    """Every recording was left out."""
+
+    left_out: tuple[str, ...] = ()  # a message for each
 
 
 class TooLittleSpeechError(EnrollmentError):

@@ -13,7 +13,7 @@ from recognizer import Recognizer, enroll, load_model
 from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
 from recognizer.files.manifest import read_manifest
-from recognizer.speakers.speaker import Take
+from recognizer.speakers.take import Take
 
 SPEECH = Path(__file__).resolve().parents[2] / "shared" / "speech"
 HARD_SETS = ("commands", "noisy", "distant", "children", "learners")

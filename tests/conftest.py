@@ -1,8 +1,13 @@
 import importlib
 import json
 import os
+import shutil
+import subprocess
+import time
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 from uuid import uuid4
 
 import pytest
@@ -63,6 +68,55 @@ def digits():
 @pytest.fixture(scope="session")
 def demo_speaker(demo):
     return enroll(demo / "enroll")
+
+
+@pytest.fixture(scope="session")
+def needs():
+    """Skips a test for what is missing, or fails it if ISOWORD_REQUIRE_<KIND> is 1, as in CI."""
+
+    def check(is_there, what, kind):
+        if not is_there:
+            is_required = os.environ.get(f"ISOWORD_REQUIRE_{kind}") == "1"
+            (pytest.fail if is_required else pytest.skip)(f"needs {what}")
+
+    return check
+
+
+@pytest.fixture
+def sound_server(tmp_path, needs):
+    """A server of the test's own. What is played into its `room` comes out of its microphone."""
+    has_all = shutil.which("pulseaudio") and shutil.which("paplay") and find_spec("sounddevice")
+    needs(has_all, "sounddevice, PortAudio, PulseAudio and its ALSA plugin", "SOUND")
+    socket = tmp_path / "pulse"
+    (tmp_path / ".asoundrc").write_text("pcm.!default { type pulse }\n")
+    folders = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"), str(tmp_path))
+    environment = os.environ | folders | {"PULSE_SERVER": f"unix:{socket}.socket"}
+    modules = [
+        f"module-native-protocol-unix socket={socket}.socket auth-anonymous=1",
+        "module-null-sink sink_name=room rate=44100 channels=2 norewinds=1",
+    ]
+    command = ["pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={each}" for each in modules)]
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as server:
+        try:
+            while subprocess.run(
+                ["pactl", "info"], env=environment, capture_output=True
+            ).returncode:
+                assert server.poll() is None, "PulseAudio did not start"
+                time.sleep(0.1)
+            yield SimpleNamespace(process=server, environment=environment)
+        finally:
+            server.kill()
+
+
+@pytest.fixture
+def pipe_in(monkeypatch):
+    """Makes an iterator of bytes the standard input."""
+
+    def use(chunks):
+        reader = SimpleNamespace(read=lambda _: next(chunks, b""))
+        monkeypatch.setattr("sys.stdin", SimpleNamespace(buffer=reader))
+
+    return use
 
 
 @dataclass

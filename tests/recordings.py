@@ -29,6 +29,11 @@ def reading_of(words, pause=0.7):
     ), spans
 
 
+def raw(*said, pause=0.7):
+    """A reading, as `listen` takes it from a pipe."""
+    return (reading_of(said, pause)[0] * 32767).astype("<i2").tobytes()
+
+
 def take_of(word, number, slower=1.0):
     """A different saying of a bundled word for each number: its pace, level and noise vary."""
     random, samples = np.random.default_rng(number), samples_of(word)

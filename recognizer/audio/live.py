@@ -1,11 +1,13 @@
 """Live sound: raw samples on a pipe, or a microphone."""
 
 import atexit
+import logging
 import os
 import queue
 import stat
 import sys
 import threading
+import time
 from collections.abc import Generator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -15,10 +17,13 @@ from typing import IO, Any
 from recognizer.errors import AudioError
 from recognizer.files.disk import explain
 
+logger = logging.getLogger(__name__)
+
 _READ_BYTES = 1 << 16
 _BLOCK_SECONDS = 0.02
 _LONGEST_BACKLOG_SECONDS = 60
 _LONGEST_WAIT_SECONDS = 3
+_BETWEEN_WARNINGS = 10  # seconds
 _FILE_SIGNATURES = (b"RIFF", b"fLaC", b"OggS", b"\x1aE\xdf\xa3")
 _MOST_REAL_CHANNELS = 8  # a sound server offers 32 or more, whatever microphone is behind it
 
@@ -86,7 +91,7 @@ def _record(
 ) -> Generator[Any]:
     # The device's own thread fills a queue, so nothing is lost while a word is being recognised.
     heard: queue.Queue[Any] = queue.Queue()
-    opened = ExitStack()
+    opened, next_warning = ExitStack(), 0.0
     try:
         stream = sounddevice.InputStream(
             samplerate=rate,
@@ -94,11 +99,15 @@ def _record(
             device=device,
             channels=channels,
             dtype="float32",
-            callback=lambda block, *_: heard.put(block.copy()),
+            callback=lambda block, _, __, flags: heard.put((block.copy(), flags.input_overflow)),
         )
         opened.enter_context(stream)
         while heard.qsize() * _BLOCK_SECONDS < _LONGEST_BACKLOG_SECONDS:
-            yield heard.get(timeout=_LONGEST_WAIT_SECONDS)
+            block, follows_a_gap = heard.get(timeout=_LONGEST_WAIT_SECONDS)
+            if follows_a_gap and time.monotonic() >= next_warning:
+                next_warning = time.monotonic() + _BETWEEN_WARNINGS
+                logger.warning("microphone: some sound was lost; the machine may be too busy")
+            yield block
     except sounddevice.PortAudioError as problem:
         raise _no_microphone(problem) from None
     except queue.Empty:

@@ -3,9 +3,17 @@
 import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
-from recognizer.cli.options import UsageError, add_encoding, add_words_or_sentences, add_workers
+from recognizer.care.checking import VoiceCheck, check_voice
+from recognizer.cli.options import (
+    UsageError,
+    add_encoding,
+    add_words_or_sentences,
+    add_workers,
+    passed_on,
+)
 from recognizer.decoding.confusable import confusable_pairs
 from recognizer.files.manifest import doubt_about_labels, read_corpus
 from recognizer.hmm.model_file import load_model
@@ -16,10 +24,19 @@ from recognizer.training.language import choose_lexicon
 from recognizer.workers.pool import open_workers
 from recognizer.workers.progress import show_progress
 
+_STATES = {
+    "untaught": "it cannot be read, and is not heard until it is recorded",
+    "guessed": "its sound is guessed from its spelling; two takes teach it",
+    "untested": "it is taught by one take; a second would test it",
+    "unrecorded": "it is known by its spelling alone",
+}
+
 
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("corpora", nargs="*", metavar="CORPUS", help="a manifest or a folder")
     add_words_or_sentences(parser, "show how a word list is read, instead")
+    text = "with --words: which are weak or confused in this voice, and should be recorded again"
+    parser.add_argument("--speaker", metavar="FILE", help=text)
     parser.add_argument("--model", metavar="FILE", help="pronounce as it does, not as train would")
     parser.add_argument("--lexicon", metavar="FILE", help="words and their phones")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -31,6 +48,10 @@ def run(options: Namespace) -> int:
     listed = options.words or options.sentences
     if bool(options.corpora) == bool(listed):
         raise UsageError("check needs either a CORPUS or --words FILE")
+    if options.speaker and not options.words:
+        raise UsageError("check --speaker needs --words FILE")
+    if options.speaker:
+        return _check_voice(options)
     report = _check_words(options) if listed else _check_corpora(options)
     if options.json:
         print(json.dumps(report, ensure_ascii=False))
@@ -38,6 +59,26 @@ def run(options: Namespace) -> int:
         print(*(_word_lines if listed else _corpus_lines)(report), sep="\n")
     unsayable = any(word["guess"] is None for word in report.get("unknown_words", ()))
     return 1 if unsayable or report.get("skipped") or report.get("unreadable") else 0
+
+
+def _check_voice(options: Namespace) -> int:
+    found = check_voice(**passed_on(options, "speaker", "words", "model", "lexicon"))
+    if options.json:
+        print(json.dumps(asdict(found), ensure_ascii=False))
+    else:
+        print(*_voice_lines(found), sep="\n")
+    return 0
+
+
+def _voice_lines(found: VoiceCheck) -> Iterator[str]:
+    for word in found.words:
+        tested = "{correct} of {takes} takes right, fit {fit:.2f}"
+        about = _STATES.get(word["state"], tested).format(**word)
+        yield f"{word['word']}\t{word['state']}\t{about}"
+    for each in found.confusions:
+        times = "once" if each["count"] == 1 else f"{each['count']} times"
+        yield f"{each['said']!r} was heard as {each['heard']!r} {times}"
+    yield f"record again: {', '.join(found.record_again) or 'nothing'}"
 
 
 def _check_words(options: Namespace) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import logging
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,15 @@ from recognizer.enrolling.enroll import enroll
 from recognizer.enrolling.prompts import takes_of_reading
 from recognizer.errors import AudioError, EnrollmentError
 from recognizer.files.archive import refuse_to_replace_other_file
+from recognizer.files.locking import locked
 from recognizer.files.manifest import recordings_of
 from recognizer.files.settings import parse_value
 from recognizer.files.text import read_lines
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import load_model
 from recognizer.lexicon.wordlist import parse_word_list
-from recognizer.speakers.speaker import Speaker, Take
+from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import Take
 from recognizer.unlabelled.enroll import enroll_unlabelled
 
 logger = logging.getLogger(__name__)
@@ -57,8 +60,9 @@ def run(options: Namespace) -> int:
     enroller = _enroll_labelled if options.unlabelled is None else _enroll_unlabelled
     settings = {key: parse_value(value) for key, value in options.settings}
     given = passed_on(options, "config", "model", "lexicon")
-    speaker, failures = enroller(options, given | {"settings": settings, "add_to": earlier})
-    speaker.save(out)
+    with locked(out) if earlier else nullcontext():  # or a second --add would start from the same
+        speaker, failures = enroller(options, given | {"settings": settings, "add_to": earlier})
+        speaker.save(out)
     _report(speaker, Path(out))
     return 1 if failures else 0
 

@@ -7,6 +7,7 @@ from typing import Any
 from recognizer import __version__
 from recognizer.adaptation.registry import adapter_names
 from recognizer.data import FOLDER
+from recognizer.errors import DamagedFileError
 from recognizer.files.archive import archive_kind, open_archive
 from recognizer.files.bundled import bundled_configs
 from recognizer.hmm import model_file
@@ -63,7 +64,12 @@ def _model(path: str) -> dict[str, Any]:
 
 def _speaker(path: str) -> dict[str, Any]:
     archive = open_archive(path, "speaker", SPEAKER_VERSION)
-    speaker = read_speaker(archive)
+    try:
+        speaker = read_speaker(archive)
+    except DamagedFileError:
+        from recognizer.enrolling.loading import load_speaker
+
+        speaker = load_speaker(path)
     with archive.interpreting():
         parameters = speaker.parameter_count
     return {

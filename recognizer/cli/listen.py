@@ -1,41 +1,39 @@
 """isoword listen"""
 
 import logging
-import os
-import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
-from itertools import chain
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import numpy as np
 
-from recognizer.audio.clipping import MOST_CLIPPED, REMEDY, clipped_share
 from recognizer.audio.live import LiveSound, open_microphone, open_pipe, sound_is_piped_in
-from recognizer.cli.actions import Actions
+from recognizer.care.heard import MOST_KEPT, LatelyHeard
 from recognizer.cli.options import UsageError, add_recognition, positive
-from recognizer.cli.recognize import add_spot, build_recognizer, print_result
-from recognizer.enrolling.loading import load_speaker
-from recognizer.errors import IsowordError
+from recognizer.cli.recognize import add_spot, print_result, recognizer_arguments
+from recognizer.cli.service import drivers_silenced, filtering, stopped_by_signals, warning_once
 from recognizer.files.archive import refuse_to_replace_other_file
-from recognizer.files.disk import PathLike, version_of
+from recognizer.handsfree.actions_file import ActionsFile
+from recognizer.handsfree.correction import Corrector
+from recognizer.handsfree.dispatcher import Dispatcher, warn_of_idle_actions
+from recognizer.handsfree.listeners import Listeners
+from recognizer.handsfree.mode_file import ModeFile
+from recognizer.handsfree.programs import ProgramRunner
+from recognizer.handsfree.session import Session
+from recognizer.handsfree.status_line import StatusLine
 from recognizer.hmm.model_file import load_model
-from recognizer.live.stream import Stream
 from recognizer.recognition.recognizer import Recognizer, Result
-from recognizer.sentences.sources import template_files
 from recognizer.unlabelled.online import OnlineEnrollment
 
 logger = logging.getLogger(__name__)
 
 _PIPE_RATE = 16000
-_SECONDS_A_FILE = 0.01  # a large folder of templates is looked at less often
 
 
 def add_options(parser: ArgumentParser) -> None:
     text = "read 16-bit little-endian samples from standard input, as is done if it is a pipe"
     parser.add_argument("source", nargs="?", choices=["-"], help=text)
-    add_recognition(parser)
+    add_recognition(parser, required=False)
     add_spot(parser)
     parser.add_argument(
         "--rate", type=positive, help="in hertz (default: the microphone's own; 16000 on a pipe)"
@@ -47,44 +45,79 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--adapt", metavar="FILE", help="learn the voice as it goes, in this speaker file"
     )
-    parser.add_argument("--actions", metavar="FILE", help="the command to run for each word")
+    parser.add_argument("--actions", metavar="FILE", help="what each word does, and the modes")
+    text = "holds the mode's name; another program switches the mode by writing it"
+    parser.add_argument("--mode-file", metavar="FILE", help=text)
+    text = "say this and then a command, to store the utterance before in the speaker file"
+    parser.add_argument("--correction", metavar="PHRASE", help=text)
+    text = f"keep the sound of the last {MOST_KEPT} utterances there, for serve --heard"
+    parser.add_argument("--keep-heard", metavar="DIR", help=text)
 
 
 def run(options: Namespace) -> int:
-    word_list = _WatchedWordList(options)
-    online = _online_enrollment(options) if options.adapt else None
-    recognizer = build_recognizer(options)
-    actions = Actions.read(options.actions, recognizer.vocabulary) if options.actions else None
-    sound = _open_sound(options)
-    stream = recognizer.stream(sound.rate, channels=sound.channels, spot=options.spot)
-    _warm_up(recognizer, options.spot)
-    with suppress(KeyboardInterrupt), ExitStack() as stack:
-        if online:
-            stack.callback(lambda: online.finish(stream.recognizer.vocabulary))
-        if actions:
-            stack.enter_context(closing(actions))
-        if sound.name != "-":
-            stack.enter_context(_drivers_silenced())
-            logger.info("listening at %d Hz; Ctrl-C stops", sound.rate)
-        stack.enter_context(closing(sound.chunks))
-        for result in _results(stream, sound, word_list, online):
-            if actions:
-                actions.start(result)
-            print_result(sound.name, result, options, timed=True)
-    return 1 if online and online.has_failed else 0
+    actions = ActionsFile.read(options.actions) if options.actions else ActionsFile()
+    _check_usage(options, actions)
+    options.model = load_model(options.model)
+    with stopped_by_signals(), warning_once("recognizer.lexicon.wordlist"), ExitStack() as stack:
+        session = _session(options, actions, stack)
+        with suppress(KeyboardInterrupt), ExitStack() as listening:
+            listening.callback(session.finish)
+            listening.enter_context(filtering(session.status))
+            if session.sound.name != "-":
+                listening.enter_context(drivers_silenced())
+                logger.info("listening at %d Hz; Ctrl-C stops", session.sound.rate)
+            listening.enter_context(closing(session.sound.chunks))
+            session.run()
+    return 1 if session.has_failed else 0
 
 
-def _online_enrollment(options: Namespace) -> OnlineEnrollment:
-    """Once the file exists, it is the speaker. Until then, `--speaker` is where learning starts."""
-    if options.spot:
-        raise UsageError("--adapt learns from words that stand apart, so not with --spot")
-    if isinstance(options.speaker, list):
-        raise UsageError("--adapt learns one voice, so give --speaker once at most")
-    refuse_to_replace_other_file(options.adapt, "speaker")
-    path, options.model = Path(options.adapt), load_model(options.model)
-    if source := path if path.exists() else options.speaker:
-        options.speaker = load_speaker(source, model=options.model)
-    return OnlineEnrollment(path, options.model, None if path.exists() else options.speaker)
+def _check_usage(options: Namespace, actions: ActionsFile) -> None:
+    has_lists = all(mode.words or mode.sentences for mode in actions.modes.values())
+    if not (options.words or options.sentences or has_lists):
+        raise UsageError("listen needs --words or --sentences, unless every mode has its own")
+    if options.mode_file and "" in actions.modes:
+        raise UsageError("--mode-file needs --actions with modes")
+    if options.correction is not None and not options.correction.strip():
+        raise UsageError("--correction needs a phrase")
+    for flag in filter(lambda flag: getattr(options, flag), ("adapt", "correction")):
+        if options.spot:
+            raise UsageError(f"--{flag} learns from words that stand apart, so not with --spot")
+        if isinstance(options.speaker, list):
+            raise UsageError(f"--{flag} learns one voice, so give --speaker once at most")
+        if not (options.adapt or options.speaker):
+            raise UsageError("--correction needs a file to store in: --speaker, or --adapt")
+        refuse_to_replace_other_file(options.adapt or options.speaker, "speaker")
+
+
+def _session(options: Namespace, actions: ActionsFile, stack: ExitStack) -> Session:
+    arguments = recognizer_arguments(options)
+    listeners = Listeners(actions.modes, arguments, options.correction, options.adapt)
+    by_mode = listeners.by_mode
+    warn_of_idle_actions(actions, {mode: each.vocabulary for mode, each in by_mode.items()})
+    dispatcher = Dispatcher(actions, stack.enter_context(closing(ProgramRunner())))
+    sound, first = _open_sound(options), by_mode[dispatcher.mode]
+
+    def report(result: Result, mode: str) -> None:
+        print_result(sound.name, result, options, timed=True, more={"mode": mode} if mode else {})
+
+    stream = first.stream(sound.rate, channels=sound.channels, spot=options.spot)
+    status = stack.enter_context(closing(StatusLine()))
+    session = Session(sound, stream, listeners, dispatcher, status, report)
+    if options.mode_file:
+        session.mode_file = ModeFile(options.mode_file, actions.modes)
+    if options.adapt:
+        session.online = OnlineEnrollment(Path(options.adapt), options.model, options.speaker)
+    if options.correction:
+        path = Path(options.adapt or options.speaker)
+        session.corrector = Corrector(options.correction, path, options.model, options.speaker)
+    if options.keep_heard:
+        session.heard = LatelyHeard(options.keep_heard)
+        session.heard.create()
+        message = "%s: keeps the sound of the last %d utterances, whoever says them"
+        logger.info(message, options.keep_heard, MOST_KEPT)
+    for recognizer in set(by_mode.values()):
+        _warm_up(recognizer, options.spot)
+    return session
 
 
 def _open_sound(options: Namespace) -> LiveSound:
@@ -99,66 +132,3 @@ def _warm_up(recognizer: Recognizer, spot: bool) -> None:
     burst = np.append(np.zeros(_PIPE_RATE // 10), np.sin(np.arange(_PIPE_RATE // 10)))
     recognizer.recognize(burst, rate=_PIPE_RATE)
     list(recognizer.recognize_all(burst, rate=_PIPE_RATE, spot=spot))
-
-
-@contextmanager
-def _drivers_silenced() -> Iterator[None]:
-    """PortAudio prints lines of its own source when a device goes away. Our messages still show."""
-    handlers = logging.getLogger("recognizer").handlers
-    printers = [each for each in handlers if isinstance(each, logging.StreamHandler)]
-    stderr = os.fdopen(os.dup(2), "w", encoding="utf-8", errors="backslashreplace")
-    with stderr, Path(os.devnull).open("wb") as nowhere:
-        earlier = [printer.setStream(stderr) for printer in printers]
-        os.dup2(nowhere.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(stderr.fileno(), 2)
-            for printer, stream in zip(printers, earlier, strict=True):
-                printer.setStream(stream)
-
-
-def _results(
-    stream: Stream, sound: LiveSound, word_list: "_WatchedWordList", online: OnlineEnrollment | None
-) -> Iterator[Result]:
-    has_clipped = False
-    for chunk in chain(sound.chunks, [None]):
-        word_list.update(stream)
-        results = stream.finish() if chunk is None else stream.feed(chunk)
-        shares = (clipped_share(clip.audio.samples) for clip in stream.clips)
-        if not has_clipped and (has_clipped := max(shares, default=0) > MOST_CLIPPED):
-            logger.warning("%s: the sound is clipped; %s", sound.name, REMEDY)
-        adapted = online.hear(stream.clips, stream.recognizer.vocabulary) if online else None
-        yield from results
-        if adapted and chunk is not None:
-            stream.use(stream.recognizer.with_model(adapted))
-
-
-class _WatchedWordList:
-    def __init__(self, options: Namespace) -> None:
-        self._words, self._sentences = options.words, options.sentences
-        self._seen, self._next_look = self._versions(), 0.0
-
-    def _versions(self) -> dict[PathLike, object]:
-        """None for a file that is not there: an editor may have moved it away for a moment."""
-        with suppress(IsowordError):
-            return {
-                path: version_of(path) for path in template_files(self._words or self._sentences)
-            }
-        return {}
-
-    def update(self, stream: Stream) -> None:
-        """Take up an edit. A faulty one must not stop the listening."""
-        if time.monotonic() < self._next_look:
-            return
-        versions = self._versions()
-        self._next_look = time.monotonic() + _SECONDS_A_FILE * (len(versions) - 1)
-        if versions == self._seen or not versions or None in versions.values():
-            return
-        changed = min(str(path) for path, _ in versions.items() ^ self._seen.items())
-        self._seen = versions
-        try:
-            stream.use(stream.recognizer.with_words(self._words, sentences=self._sentences))
-            logger.info("%s: has changed; listening for its new words", changed)
-        except IsowordError as problem:
-            logger.error("%s; still listening for the earlier words", problem)

@@ -13,8 +13,8 @@ def add_command(commands: Any, name: str, summary: str) -> ArgumentParser:
     return commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
 
 
-def add_recognition(parser: ArgumentParser) -> None:
-    add_words(parser)
+def add_recognition(parser: ArgumentParser, *, required: bool = True) -> None:
+    add_words(parser, required=required)
     add_only_speaker(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     parser.add_argument("--top", type=positive, metavar="N", help="show the N likeliest words")

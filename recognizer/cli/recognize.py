@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 from uuid import UUID, uuid4
 
 from recognizer.cli.batches import can_be_shared, in_workers
@@ -111,15 +112,24 @@ def _recognize(recognizer: Recognizer, options: Namespace, files: Sequence[_File
 
 
 def build_recognizer(options: Namespace) -> Recognizer:
-    names = ["sentences", "speaker", "model", "lexicon", "top", "only_speaker"]
+    return Recognizer(**recognizer_arguments(options))
+
+
+def recognizer_arguments(options: Namespace) -> dict[str, Any]:
+    names = ["words", "sentences", "speaker", "model", "lexicon", "top", "only_speaker"]
     names += ["threshold", "thresholds"]
-    given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
-    return Recognizer(options.words, **given)
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
-def print_result(path: str, result: Result, options: Namespace, *, timed: bool) -> None:
+def print_result(
+    path: str, result: Result, options: Namespace, *, timed: bool, more: dict | None = None
+) -> None:
+    """`more` has further fields for JSON."""
     if options.json:
-        print(json.dumps({"path": path, **asdict(result)}, ensure_ascii=False), flush=True)
+        print(
+            json.dumps({"path": path, **asdict(result), **(more or {})}, ensure_ascii=False),
+            flush=True,
+        )
         return
     cells = [path, result.word or NO_WORD, f"{result.confidence:.3f}"]
     if timed:

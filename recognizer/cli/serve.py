@@ -2,8 +2,11 @@
 
 import logging
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
 
-from recognizer.cli.options import add_model
+from recognizer.care.heard import LatelyHeard
+from recognizer.cli.options import add_model, passed_on
+from recognizer.files.archive import refuse_to_replace_other_file
 from recognizer.hmm.model_file import load_model
 from recognizer.web.app import create_app
 from recognizer.web.server import address_of, open_socket, serve
@@ -22,10 +25,18 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--host", default="127.0.0.1", metavar="ADDRESS", help="default 127.0.0.1, the loopback"
     )
+    text = "open this speaker file on the page, and save into it; it need not exist yet"
+    parser.add_argument("--speaker", type=Path, metavar="FILE", help=text)
+    text = "show what listen --keep-heard has kept there, for correction"
+    parser.add_argument("--heard", type=LatelyHeard, metavar="DIR", help=text)
     add_model(parser)
 
 
 def run(options: Namespace) -> int:
+    if options.speaker:
+        refuse_to_replace_other_file(options.speaker, "speaker")
+    if options.heard:
+        options.heard.create()
     with open_socket(options.host, options.port) as listener:
         for name in _SHOWN_ON_THE_PAGE:
             logging.getLogger(name).setLevel(logging.ERROR)
@@ -33,7 +44,7 @@ def run(options: Namespace) -> int:
         service.warm_up()
         logger.info("open this address in a browser; Ctrl-C stops the server")
         print(address_of(listener), flush=True)
-        serve(create_app(service, host=options.host), listener)
+        serve(create_app(service, **passed_on(options, "host", "speaker", "heard")), listener)
     return 0
 
 

@@ -19,12 +19,13 @@ from recognizer.adaptation.config import (
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
 from recognizer.enrolling.advice import advice_on
 from recognizer.enrolling.stream_weights import choose_weights
-from recognizer.errors import EnrollmentError, WordError
+from recognizer.errors import EnrollmentError, NothingUsableError, WordError
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_checks import gives_finite_scores
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.lexicon import Lexicon
-from recognizer.speakers.speaker import Speaker, Take
+from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import Take
 from recognizer.verification.screening import screen
 
 logger = logging.getLogger(__name__)
@@ -86,7 +87,9 @@ def enroll_takes(
         cause = screened.left_out[0] if screened.left_out else cause
         more = f" (and {len(takes) - 1} more)" if len(takes) > 1 else ""
         hint = "; to learn them from their sound, give --learn-all" if screened.mismatches else ""
-        raise EnrollmentError(f"no recording can be used: {cause}{more}{hint}")
+        refusal = NothingUsableError(f"no recording can be used: {cause}{more}{hint}")
+        refusal.left_out = screened.left_out
+        raise refusal
     for message in screened.left_out:
         logger.warning("left out %s", message)
 

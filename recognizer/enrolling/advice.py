@@ -10,7 +10,8 @@ from recognizer.audio.clipping import MOST_CLIPPED, REMEDY, clipped_share
 from recognizer.decoding.word_matching import WordMatches
 from recognizer.hmm.model import AcousticModel
 from recognizer.lexicon.spelling import label
-from recognizer.speakers.speaker import Speaker, Take
+from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import Take
 from recognizer.verification.screening import Screened
 
 _ALIKE = 0.9  # of a word's usual fit: the other word's takes do almost as well as its own

@@ -17,7 +17,8 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import ModelSource, load_model, pack_model
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.runtime.threads import one_thread
-from recognizer.speakers.speaker import Speaker, Take
+from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import Take
 
 _WIDE, _TELEPHONE = 16000, 8000
 # The rates of each enrollment's clips, which repeat if it needs more.

@@ -9,7 +9,7 @@ from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.hmm.model import AcousticModel
 from recognizer.lexicon.spelling import label
 from recognizer.live.long_clips import all_the_sound, main_speech
-from recognizer.speakers.speaker import Take
+from recognizer.speakers.take import Take
 
 _LONGER = 0.3  # seconds
 

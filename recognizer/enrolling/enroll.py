@@ -14,10 +14,12 @@ from recognizer.errors import EnrollmentError
 from recognizer.files.disk import PathLike
 from recognizer.files.manifest import read_recordings
 from recognizer.files.recording import Stretch
+from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import ModelSource, load_model
 from recognizer.lexicon.spelling import fold, label
 from recognizer.runtime.threads import one_thread
-from recognizer.speakers.speaker import Speaker, Take
+from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import Take
 
 
 @one_thread
@@ -44,7 +46,6 @@ def enroll(
     if config is None:
         config = "auto" if earlier is None else config_of(earlier)
     chosen = load_config(config, settings)
-    entries = replace(model.lexicon, entries={}).with_file(lexicon).entries
     if isinstance(recordings, str | OsPath):
         recordings = [(each.source, each.text) for each in read_recordings(recordings)]
 
@@ -55,10 +56,19 @@ def enroll(
     if missing := to_learn - {label(take.text) for take in takes}:
         raise EnrollmentError(f"there is no recording of {min(missing)!r} to learn it from")
     to_learn |= {label(take.text) for take in takes[len(trusted) :] if learn_all}
-    for number, take in enumerate(takes):
-        typed = entries.get(fold(take.text)) or entries.get(label(take.text), take.typed)
-        takes[number] = replace(take, typed=typed, learn=take.learn or label(take.text) in to_learn)
-    return enroll_takes(takes, len(trusted), chosen, model)
+    takes = [replace(take, learn=take.learn or label(take.text) in to_learn) for take in takes]
+    return enroll_takes(with_phones_of(lexicon, takes, model), len(trusted), chosen, model)
+
+
+def with_phones_of(
+    lexicon: PathLike | None, takes: Iterable[Take], model: AcousticModel
+) -> list[Take]:
+    """A take keeps the phones that the user's lexicon gives its word."""
+    own = replace(model.lexicon, entries={}).with_file(lexicon).entries
+    return [
+        replace(take, typed=own.get(fold(take.text)) or own.get(label(take.text), take.typed))
+        for take in takes
+    ]
 
 
 def _take(number: int, pair: Any) -> Take:

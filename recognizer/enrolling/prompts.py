@@ -16,7 +16,7 @@ from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import parse_word_list, read_word_list
 from recognizer.live.long_clips import cut_reading
-from recognizer.speakers.speaker import Take
+from recognizer.speakers.take import Take
 
 _EVERYDAY_WORDS = FOLDER / "prompts.txt"
 _WORTH_OF_A_MATCH = 12.0  # nats a frame: a prompt further behind the best is not what was said

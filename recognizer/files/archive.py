@@ -20,8 +20,8 @@ from typing import Any
 import numpy as np
 
 from recognizer import limits
-from recognizer.errors import StoredFileError
-from recognizer.files.disk import PathLike, read_bytes, write_atomically
+from recognizer.errors import DamagedFileError, StoredFileError
+from recognizer.files.disk import PathLike, read_bytes, require_writable, write_atomically
 
 FORMAT = "isoword"
 HEADER_MEMBER = "header.json"
@@ -282,14 +282,15 @@ def _plain_number(value: object) -> object:
     raise TypeError(f"a header cannot hold a {type(value).__name__}")
 
 
-def _damaged(name: str, cause: object) -> StoredFileError:
-    return StoredFileError(f"{name}: the file is damaged ({' '.join(str(cause).split())[:200]})")
+def _damaged(name: str, cause: object) -> DamagedFileError:
+    return DamagedFileError(f"{name}: the file is damaged ({' '.join(str(cause).split())[:200]})")
 
 
 def refuse_to_replace_other_file(out: PathLike, kind: str) -> None:
     """A slip in --out must not cost a model or a speaker, nor be found after hours of work."""
     if Path(out).is_dir():
         raise StoredFileError(f"{out}: is a folder, not a file")
+    require_writable(out)
     try:
         existing = archive_kind(out) if Path(out).is_file() else kind
     except StoredFileError:

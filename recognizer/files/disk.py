@@ -1,6 +1,7 @@
 """Reading and writing whole files, with one clear line for each way in which that fails."""
 
 import contextlib
+import glob
 import os
 import stat
 import time
@@ -54,6 +55,7 @@ def read_bytes(path: PathLike, *, limit: int, error: type[IsowordError]) -> byte
 
 def write_atomically(path: PathLike, data: bytes) -> None:
     """Write a file so that a kill or a full disk leaves either the old one or the new one."""
+    require_writable(path)
     try:
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(data)  # renaming over a pipe or a device would destroy it
@@ -63,10 +65,29 @@ def write_atomically(path: PathLike, data: bytes) -> None:
         raise StoredFileError(f"{path}: cannot be saved: {explain(problem)}") from None
 
 
+def require_writable(path: PathLike) -> None:
+    """A rename would replace even a read-only file, and so would anything that root does."""
+    with contextlib.suppress(OSError, ValueError):
+        if not (Path(path).stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+            raise StoredFileError(f"{path}: is read-only, and is left as it is")
+
+
+def beside(target: Path, suffix: str) -> Path:
+    """A hidden file that belongs to the target."""
+    return target.with_name(f".{target.name[:40]}.{suffix}")
+
+
+def clear_temporary_files(target: Path) -> None:
+    """Those that a kill has left. Only for a caller who is sure that nobody else is writing."""
+    for stale in target.parent.glob(f"{glob.escape(beside(target, '').name)}????????.tmp"):
+        with contextlib.suppress(OSError):
+            stale.unlink()
+
+
 def _replace(target: Path, data: bytes) -> None:
     if not target.parent.exists():
         target.parent.mkdir(parents=True, exist_ok=True)
-    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
+    temporary = beside(target, f"{os.urandom(4).hex()}.tmp")
     try:
         with temporary.open("xb") as file:
             # A private file stays private, where the file system has permissions at all.

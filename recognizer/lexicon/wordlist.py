@@ -1,8 +1,10 @@
 """Word lists: a word or short phrase on each line, and perhaps its phones after a tab."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
+from os import PathLike as OsPath
 
 from recognizer.errors import TextFileError, WordError
 from recognizer.files.disk import PathLike
@@ -25,10 +27,27 @@ def read_word_list(path: PathLike, lexicon: Lexicon) -> list[Word]:
     return parse_word_list(read_lines(path), lexicon, name=str(path))
 
 
+def word_list_reader(
+    words: Iterable[str] | PathLike, phrase: str | None = None
+) -> Callable[..., list[Word]]:
+    """Takes a lexicon. The list is read once, since it may be a pipe. It gains the `phrase`."""
+    if isinstance(words, str | OsPath):
+        return partial(parse_word_list, read_lines(words), name=str(words), phrase=phrase)
+    return partial(parse_word_list, list(map(str, words)), phrase=phrase)
+
+
 def parse_word_list(
-    lines: Iterable[str], lexicon: Lexicon, *, name: str = "word list"
+    lines: Iterable[str],
+    lexicon: Lexicon,
+    *,
+    name: str = "word list",
+    phrase: str | None = None,
+    stand_in: tuple[Pronunciation, ...] = (),
 ) -> list[Word]:
-    """The words of some lines. A word that is listed twice keeps its first place and spelling."""
+    """The words of some lines. A word that is listed twice keeps its first place and spelling.
+
+    With a `stand_in`, a word that cannot be pronounced gets that, and waits to be taught.
+    """
     listed: dict[str, list[Row]] = {}
     for row in rows(lines, name):
         if len(row.word) > MAX_WORD_CHARACTERS:
@@ -43,7 +62,9 @@ def parse_word_list(
         raise TextFileError(f"{name}: has no words")
     if len(listed) == 1 and max(row.word.count(", "), row.word.count("; ")) > 1:
         raise TextFileError(f"{row.where}: put one word or short phrase on each line")
-    return [_merged(same_word, lexicon) for same_word in listed.values()]
+    if phrase:
+        listed.setdefault(label(phrase), [Row("the correction phrase", phrase, [])])
+    return [_merged(same_word, lexicon, stand_in) for same_word in listed.values()]
 
 
 def homophones(words: Iterable[Word]) -> list[tuple[str, ...]]:
@@ -109,7 +130,7 @@ def _shown(pronunciations: Iterable[Pronunciation]) -> str:
     return " or ".join(" ".join(phones) for phones in pronunciations)
 
 
-def _merged(same_word: list[Row], lexicon: Lexicon) -> Word:
+def _merged(same_word: list[Row], lexicon: Lexicon, stand_in: tuple[Pronunciation, ...]) -> Word:
     typed = [_word(row, lexicon) for row in same_word if row.pronunciations]
     # A line without phones asks for the lexicon's, which are not guessed if another line has some.
     spellings = {row.word: row for row in same_word if not row.pronunciations}
@@ -118,7 +139,9 @@ def _merged(same_word: list[Row], lexicon: Lexicon) -> Word:
         try:
             readings.append(lexicon.pronounce(row.word, guess=not typed))
         except WordError as problem:
-            if not typed:
+            if not typed and stand_in and any(map(str.isalpha, row.word)):
+                readings.append(Word(row.word, stand_in))
+            elif not typed:
                 ways = "give its phones after a tab, or enroll recordings of it"
                 raise WordError(f"{row.where}: {problem}; {ways}") from None
     return replace(either(readings + typed), text=" ".join(same_word[0].word.split()))

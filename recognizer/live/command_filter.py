@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from recognizer.audio.clip import Segment
 from recognizer.decoding.results import Result
 from recognizer.decoding.vocabulary import Vocabulary
 from recognizer.live.settings import WHOLE_SENTENCE, LiveSettings
@@ -44,6 +45,20 @@ class CommandFilter:
             if result.word and not part.is_brief_word:
                 self._speaker = (part.end, part.level)
         return answers
+
+    def attempts(
+        self, utterance: Utterance, answers: list[tuple[Speech, Result]]
+    ) -> list[tuple[Segment, Result]]:
+        """What may be corrected. A word that is not understood is often cut up, or passed over."""
+        parts, clip = utterance.whole_parts, utterance.clip
+        if len(answers) > 1 or len(parts) == len(answers) or clip.audio.seconds > _LONGEST_TAUGHT:
+            return [(part.clip, result) for part, result in answers]
+        if answers:
+            return [(clip, answers[0][1])]
+        loudest = max(parts, key=lambda part: part.level)
+        if loudest.audible < self._settings.click or self._is_somebody_else(loudest):
+            return []
+        return [(clip, Result(None, 0.0, clip.start, clip.end, (), ()))]
 
     def _as_one_word(
         self, utterance: Utterance, vocabulary: Vocabulary

@@ -28,8 +28,6 @@ class Listener(Protocol):
 
     def with_words(self, words: Any = None, *, sentences: Any = None) -> "Listener": ...
 
-    def with_model(self, adapted: Any) -> "Listener": ...
-
 
 class Stream:
     """Is fed sound in chunks, and returns the words that have ended. `Recognizer.stream` makes one.
@@ -56,6 +54,8 @@ class Stream:
         self._odd_bytes = b""
         self._has_finished = False
         self.clips: list[Segment] = []  # the sound of each result that was last returned
+        # With those: all that the speaker said, each piece whole, and its result or a refusal.
+        self.attempts: list[tuple[Segment, Result]] = []
 
     @property
     def settled(self) -> float:
@@ -90,12 +90,15 @@ class Stream:
     def _results(self, utterances: Iterable[Utterance]) -> list[Result]:
         vocabulary = self.recognizer.vocabulary
         answers: list[tuple[Speech, Result]] = []
+        self.attempts = []
         for utterance in utterances:
             speech = utterance.parts[0]
             if self._filler is Filler.TALK_AFTER_A_PAUSE:
-                answers += self._commands.answers(utterance, vocabulary)
+                answers += (own := self._commands.answers(utterance, vocabulary))
+                self.attempts += self._commands.attempts(utterance, own)
             elif (result := vocabulary.recognize(speech.clip, speech.route)).word:
                 answers.append((speech, result))
+                self.attempts.append((speech.clip, result))
         self.clips = [speech.clip for speech, _ in answers]
         return [result for _, result in answers]
 

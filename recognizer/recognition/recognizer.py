@@ -18,13 +18,12 @@ from recognizer.decoding.vocabulary import Answering, Vocabulary, WordList
 from recognizer.enrolling.loading import SpeakerSource, load_speaker
 from recognizer.errors import ConfigError
 from recognizer.files.disk import PathLike
-from recognizer.files.text import read_lines
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import ModelSource, load_model
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
-from recognizer.lexicon.wordlist import parse_word_list, warn_about
+from recognizer.lexicon.wordlist import warn_about, word_list_reader
 from recognizer.live.long_clips import recognize_clip
 from recognizer.live.stream import Stream
 from recognizer.recognition.household import Household, Speakers, named_members, require_comparable
@@ -46,6 +45,8 @@ class Recognizer:
     never rejects. `thresholds` gives a word, an intent or a list one of its own. `top` is the
     number of alternatives. With `only_speaker`, other voices give no word.
     """
+
+    _phrase: str | None = None  # listened for beside any words or sentences
 
     @one_thread
     def __init__(
@@ -84,10 +85,10 @@ class Recognizer:
         self._add_members(members, lexicon)
         self._lexicon = self._lexicon.with_file(lexicon)
         self._listen_for(words, sentences)
-        if named and (unknown := named.keys() - set(map(label, self._names()))):
-            raise ConfigError(
-                f"a threshold names {min(unknown)!r}, which is no word, intent or list"
-            )
+        self._check_thresholds()
+
+    def _check_thresholds(self) -> None:
+        require_known_names(self._answering.thresholds, [self])
 
     def _names(self) -> Iterable[str]:
         return self._grammar.names if self._grammar else self.words
@@ -158,10 +159,11 @@ class Recognizer:
     def _listen_for(
         self, words: Iterable[str] | PathLike | None, sentences: Sources | None
     ) -> None:
+        read: Callable[[Lexicon], list[Word]]
         if words is not None and sentences is None:
-            self._grammar, read = None, _reader_of(words)
+            self._grammar, read = None, word_list_reader(words, self._phrase)
         elif words is None and sentences is not None:
-            self._grammar = read_grammar(sentences)
+            self._grammar = read_grammar(sentences, self._phrase)
             read = partial(self._grammar.words, warned=set())
         else:
             raise ConfigError("a recogniser needs either words or sentences")
@@ -187,22 +189,23 @@ class Recognizer:
         return SentenceSet(model, self._grammar, words, self._answering)
 
 
-def read_grammar(sources: Sources) -> "Grammar":
+def require_known_names(thresholds: Iterable[str], recognizers: Iterable[Recognizer]) -> None:
+    unknown = set(map(label, thresholds))
+    for each in recognizers if unknown else ():
+        unknown -= set(map(label, each._names()))
+    if unknown:
+        raise ConfigError(f"a threshold names {min(unknown)!r}, which is no word, intent or list")
+
+
+def read_grammar(sources: Sources, phrase: str | None = None) -> "Grammar":
     from recognizer.sentences.grammar import Grammar  # a word list never pays for hassil
 
-    return Grammar.read(sources)
+    return Grammar.read(sources, phrase)
 
 
 def _adapted(model: AcousticModel, source: SpeakerSource) -> tuple[AcousticModel, Lexicon]:
     speaker = load_speaker(source, model=model)
     return speaker.adapted(model), speaker.lexicon(model)
-
-
-def _reader_of(words: Iterable[str] | PathLike) -> Callable[[Lexicon], list[Word]]:
-    """The list is read once, since it may be a pipe, and pronounced for each speaker."""
-    if isinstance(words, str | OsPath):
-        return partial(parse_word_list, read_lines(words), name=str(words))
-    return partial(parse_word_list, list(map(str, words)))
 
 
 def _results_of(stream: Stream, blocks: Iterator[np.ndarray]) -> Iterator[Result]:
@@ -215,6 +218,6 @@ def pronounce_words(
     words: Iterable[str] | PathLike, lexicon: Lexicon, stand_in: object = None
 ) -> list[Word]:
     """A list's or a file's words, with warnings of guesses, dropped symbols and homophones."""
-    listed = _reader_of(words)(lexicon)
+    listed = word_list_reader(words)(lexicon)
     warn_about([word for word in listed if word.pronunciations != stand_in])
     return listed

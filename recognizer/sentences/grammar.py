@@ -42,10 +42,11 @@ class Grammar:
     arcs: tuple[TextArc, ...]
 
     @classmethod
-    def read(cls, sources: Sources) -> "Grammar":
+    def read(cls, sources: Sources, phrase: str | None = None) -> "Grammar":
+        """A `phrase` is one more sentence, and an intent of its own."""
         name = name_of(sources := as_given(sources))
         try:
-            intents = read_intents(sources)
+            intents = read_intents(sources, phrase)
             chart, long_lists = chart_of(intents, name)
             arcs = list(dict.fromkeys(long_lists.written_out(_smallest_graph(chart))))
         except RecursionError:

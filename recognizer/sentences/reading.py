@@ -20,7 +20,7 @@ _AS_WRITTEN = ("values", "slots", "sentences", "requires_context", "excludes_con
 _CHOICE = re.compile(r"[][{}<>|]|\(.*;.*\)")  # round brackets alone may be part of a name
 
 
-def read_intents(sources: Sources) -> Intents:
+def read_intents(sources: Sources, phrase: str | None = None) -> Intents:
     """All the files as one. Each block's metadata says `where` it stands."""
     merged: dict[str, Any] = {"intents": {}, "lists": {}, "expansion_rules": {}, "skip_words": []}
     for path in template_files(sources):
@@ -30,6 +30,10 @@ def read_intents(sources: Sources) -> Intents:
         _merge(merged, content, path)
     if not merged["intents"]:
         raise _without_intents(name_of(sources))
+    if phrase:
+        _check_template(phrase, where := f"the phrase {phrase!r}")
+        block = {"sentences": [phrase], "metadata": {"where": where}}
+        merged["intents"].setdefault(phrase, {"data": []})["data"].append(block)
     with _naming(name_of(sources)):
         return Intents.from_dict({"language": "en"} | merged)
 

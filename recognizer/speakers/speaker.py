@@ -4,42 +4,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from recognizer.adaptation.adaptations import PerStream, Steps
 from recognizer.adaptation.adapter import Adaptation, pack
-from recognizer.audio.clip import Audio, audio_from_array
 from recognizer.errors import StoredFileError
-from recognizer.files.archive import Archive, archive_bytes
+from recognizer.files.archive import archive_bytes
 from recognizer.files.disk import PathLike, write_atomically
-from recognizer.files.settings import require
+from recognizer.files.locking import locked
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import bundled_model_with
 from recognizer.hmm.word_chains import WordChains
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.phones import Pronunciation
+from recognizer.speakers.backup import back_up_other_takes
+from recognizer.speakers.take import Take
 
 SPEAKER_VERSION = 2  # 1 adapts one stream
-_FULL_SCALE = 32768
-
-
-@dataclass(frozen=True, eq=False)
-class Take:
-    """One enrollment recording."""
-
-    audio: Audio
-    text: str
-    name: str  # what messages call it
-    typed: tuple[Pronunciation, ...] = ()  # from the user's lexicon, if it has the word
-    learn: bool = False  # the user asked for its word to be learnt from its sound
-    pseudo_labelled: bool = False  # by the recogniser; `typed` is then how its word was listed
-    is_sound: bool = False  # screening found it to be no speech, but a sound such as a click
-
-    @property
-    def header(self) -> dict[str, Any]:
-        """As a speaker file lists it."""
-        marks = {"learn": self.learn, "guessed": self.pseudo_labelled, "sound": self.is_sound}
-        return {"text": self.text, "rate": self.audio.rate, "typed": self.typed, **marks}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +79,15 @@ class Speaker:
         return model.lexicon.with_entries(typed).with_entries(learnt)
 
     def save(self, path: PathLike) -> None:
-        """Write a speaker file. If that fails, any older file at `path` is left whole."""
-        write_atomically(path, self.to_bytes())
+        """Write a speaker file. An older one that holds other recordings is kept beside it."""
+        content = self.to_bytes()
+        with locked(path):
+            back_up_other_takes(path, self.takes, SPEAKER_VERSION)
+            write_atomically(path, content)
 
     def to_bytes(self) -> bytes:
         """The content of a speaker file."""
-        arrays = {f"take.{n}": _compact(take.audio.samples) for n, take in enumerate(self.takes)}
+        arrays = {f"take.{n}": take.stored_samples for n, take in enumerate(self.takes)}
         try:
             adaptation = pack(self.adaptation, arrays)
         except (TypeError, ValueError) as problem:
@@ -127,25 +109,3 @@ def _chains_in(adaptation: Adaptation) -> Iterator[WordChains]:
         yield adaptation
     for step in adaptation.steps if isinstance(adaptation, Steps) else ():
         yield from _chains_in(step)
-
-
-def stored_takes(archive: Archive) -> tuple[Take, ...]:
-    takes = []
-    for number, entry in enumerate(archive.header["takes"]):
-        name = f"{archive.name}, recording {number + 1}"
-        audio = audio_from_array(archive.arrays[f"take.{number}"], entry["rate"], name=name)
-        typed = stored_pronunciations(entry["typed"])
-        marks = map(bool, (entry["learn"], entry.get("guessed"), entry.get("sound")))
-        takes.append(Take(audio, str(entry["text"]), name, typed, *marks))
-    return tuple(takes)
-
-
-def stored_pronunciations(listed: list[list[str]]) -> tuple[Pronunciation, ...]:
-    require(all(listed), "it holds a pronunciation without phones")
-    return tuple(tuple(map(str, phones)) for phones in listed)
-
-
-def _compact(samples: np.ndarray) -> np.ndarray:
-    """16-bit integers, where that loses nothing."""
-    whole = np.clip(samples * _FULL_SCALE, -_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
-    return whole if np.array_equal(whole / np.float32(_FULL_SCALE), samples) else samples

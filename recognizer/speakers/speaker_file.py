@@ -1,6 +1,7 @@
 """Reading a speaker file as it was stored."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from recognizer.adaptation import word_models  # noqa: F401  # its kinds must be known
@@ -12,12 +13,15 @@ from recognizer.files.archive import Archive
 from recognizer.files.settings import require
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_checks import gives_finite_scores
-from recognizer.speakers.speaker import Speaker, stored_pronunciations, stored_takes
+from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import stored_pronunciations, stored_takes
+
+NO_ADAPTATION = PerStream((), ())
 
 
 def read_speaker(archive: Archive) -> Speaker:
     """The speaker as stored, whatever model it was made with."""
-    header = archive.header
+    speaker, header = read_unadapted(archive), archive.header
     with archive.interpreting():
         _load_plugins(archive)
         adaptation = unpack(header["adaptation"], archive.arrays)
@@ -26,8 +30,15 @@ def read_speaker(archive: Archive) -> Speaker:
         each = adaptation.adaptations
         require(all(isinstance(one, Adaptation) for one in each), "it holds no adaptation")
         require(all(0 < w <= 1 for w in adaptation.weights), "it holds an impossible weight")
+        return replace(speaker, adaptation=adaptation)
+
+
+def read_unadapted(archive: Archive) -> Speaker:
+    """All that enrolling again needs, which is whole even if the adaptation is damaged."""
+    header = archive.header
+    with archive.interpreting():
         return Speaker(
-            adaptation,
+            NO_ADAPTATION,
             float(header["likelihood_gain"]),
             str(header["config_name"]),
             dict(header["config"]),

@@ -10,11 +10,13 @@ from recognizer.adaptation.config import load_config
 from recognizer.audio.clip import Segment
 from recognizer.decoding.vocabulary import Vocabulary
 from recognizer.enrolling.adapting import config_of, enroll_takes
-from recognizer.enrolling.loading import load_speaker
+from recognizer.enrolling.loading import SpeakerSource, load_speaker
 from recognizer.errors import IsowordError
-from recognizer.files.disk import version_of
+from recognizer.files.disk import write_atomically
+from recognizer.files.locking import locked
 from recognizer.hmm.model import AcousticModel
 from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import Take
 from recognizer.unlabelled.take_pool import with_pseudo_labels
 
 logger = logging.getLogger(__name__)
@@ -30,23 +32,23 @@ class OnlineEnrollment:
     Until the file exists, it starts from `start`, or from the unadapted model.
     """
 
-    def __init__(self, path: Path, model: AcousticModel, start: Speaker | None = None) -> None:
+    def __init__(
+        self, path: Path, model: AcousticModel, start: SpeakerSource | None = None
+    ) -> None:
         self._path, self._model, self._start = path, model, start
         self._waiting: deque[Segment] = deque(maxlen=_MOST_WAITING)
         self._thread = ThreadPoolExecutor(1)
-        self._update: Future[AcousticModel | None] | None = None
+        self._update: Future[None] | None = None
         self.has_failed = False
 
-    def hear(self, clips: Sequence[Segment], vocabulary: Vocabulary) -> AcousticModel | None:
-        """Take the latest clips, if any. Returns the adapted model whenever there is a new one."""
+    def hear(self, clips: Sequence[Segment], vocabulary: Vocabulary) -> None:
         self._waiting.extend(clips)
-        adapted = None
         if self._update is not None and self._update.done():
-            adapted, self._update = self._update.result(), None
+            self._update.result()
+            self._update = None
         if self._update is None and len(self._waiting) >= _CLIPS_IN_AN_UPDATE:
             self._update = self._thread.submit(self._learn, list(self._waiting), vocabulary)
             self._waiting.clear()
-        return adapted
 
     def finish(self, vocabulary: Vocabulary) -> None:
         """Learn from whatever is left."""
@@ -56,30 +58,27 @@ class OnlineEnrollment:
         if self._waiting:
             self._learn(list(self._waiting), vocabulary)
 
-    def _learn(self, clips: list[Segment], vocabulary: Vocabulary) -> AcousticModel | None:
+    def _learn(self, clips: list[Segment], vocabulary: Vocabulary) -> None:
         try:
-            while True:
-                version = version_of(self._path)
+            with locked(self._path):
                 if (speaker := self._taught(clips, vocabulary)) is None:
-                    return None
-                if (
-                    version_of(self._path) == version
-                ):  # else another program has written it meanwhile
-                    break
-            speaker.save(self._path)
+                    return
+                # No backup: the only takes that go are unlabelled ones that newer ones replace.
+                write_atomically(self._path, speaker.to_bytes())
         except IsowordError as problem:
             logger.error("%s; nothing was learnt from the last %d words", problem, len(clips))
             self.has_failed = True
-            return None
-        logger.info("%s: saved, with %d unlabelled recordings", self._path, speaker.guessed)
-        return speaker.adapted(self._model)
+        else:
+            logger.info("%s: saved, with %d unlabelled recordings", self._path, speaker.guessed)
 
     def _taught(self, clips: list[Segment], vocabulary: Vocabulary) -> Speaker | None:
         """None if no clip is surely one of the words, in the speaker's voice."""
-        model = self._model
-        earlier = load_speaker(self._path, model=model) if version_of(self._path) else self._start
+        model, source = self._model, self._path if self._path.exists() else self._start
+        earlier = load_speaker(source, model=model) if source else None
         before = earlier.takes if earlier else ()
         config = config_of(earlier) if earlier else load_config("auto")
         lexicon = earlier.lexicon(model) if earlier else model.lexicon
+        corrected = {take.digest for take in before if not take.pseudo_labelled}
+        clips = [clip for clip in clips if Take(clip.audio, "", "").digest not in corrected]
         takes = with_pseudo_labels(before, clips, vocabulary, model, lexicon)
         return None if takes == before else enroll_takes(takes, len(takes), config, model)

@@ -11,7 +11,7 @@ from recognizer.decoding.vocabulary import Vocabulary
 from recognizer.enrolling.adapting import clips_of
 from recognizer.hmm.model import AcousticModel
 from recognizer.lexicon.lexicon import Lexicon
-from recognizer.speakers.speaker import Take
+from recognizer.speakers.take import Take
 from recognizer.unlabelled.pseudo_labels import FOUNDING_CLIPS, pseudo_labels
 
 _SEGMENTS_AT_ONCE = 100

@@ -12,7 +12,7 @@ from recognizer.lexicon.phones import Pronunciation
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import warn_of_dropped_symbols
-from recognizer.speakers.speaker import Take
+from recognizer.speakers.take import Take
 from recognizer.verification.agreement import AGREED, agreements
 from recognizer.verification.labels import LabelVerifier
 from recognizer.verification.pronunciation_learning import has_phones

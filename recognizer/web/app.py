@@ -1,12 +1,14 @@
 """The routes: each reads a form, asks the service, and answers in JSON. See docs/page.md."""
 
 import mimetypes
+from pathlib import Path
 from typing import Any
 
 from flask import Flask, Response, request, send_file
 from werkzeug.exceptions import HTTPException
 
 from recognizer import __version__
+from recognizer.care.heard import LatelyHeard
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.errors import IsowordError
 from recognizer.files.bundled import bundled_configs
@@ -14,17 +16,26 @@ from recognizer.limits import MAX_CLIP_SECONDS, MAX_WORDS, in_megabytes
 from recognizer.web import forms
 from recognizer.web.guards import MAX_RECORDINGS, MAX_REQUEST_BYTES, guard
 from recognizer.web.service import SAMPLE_CLIP, Service
+from recognizer.web.voice_routes import voice_routes
+from recognizer.web.voices import Voices
 
 Json = dict[str, Any]
 _ANY_LEVEL = 1000.0  # decibels
 
 
-def create_app(service: Service, *, host: str = "127.0.0.1") -> Flask:
-    """The page and its API, for a server that listens on `host`."""
+def create_app(
+    service: Service,
+    *,
+    host: str = "127.0.0.1",
+    speaker: Path | None = None,
+    heard: LatelyHeard | None = None,
+) -> Flask:
+    """The page and its API, for a server that listens on `host`, and may keep a `speaker` file."""
     mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise
     app = Flask(__name__)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     guard(app, host)
+    app.register_blueprint(voice_routes(Voices(service), speaker, heard), url_prefix="/page")
     app.register_error_handler(IsowordError, _refusal)
     app.register_error_handler(HTTPException, _http_failure)
 
@@ -82,9 +93,14 @@ def create_app(service: Service, *, host: str = "127.0.0.1") -> Flask:
 
     @app.post("/api/listen")
     def listen() -> Json:
-        forms.expect_only("audio", "words", "speaker", "after")
-        after = forms.number("after", 0.0, 0.0, MAX_CLIP_SECONDS)
-        return service.listen(forms.clip(), forms.word_list(), forms.speaker_file(), after=after)
+        forms.expect_only("audio", "words", "speaker", "after", "ended")
+        return service.listen(
+            forms.clip(),
+            forms.word_list(),
+            forms.speaker_file(),
+            after=forms.number("after", 0.0, 0.0, MAX_CLIP_SECONDS),
+            ended=bool(forms.number("ended", 0, 0, 1)),
+        )
 
     @app.post("/api/enroll")
     def enroll() -> Json:

@@ -57,16 +57,34 @@ def clip() -> Audio:
     return read_audio(uploads[0], name=(request.files["audio"].filename or "audio")[:100])
 
 
-def recordings() -> list[tuple[bytes, str]]:
+def recordings(least: int = 1) -> list[tuple[bytes, str]]:
     """Each `audio` file with the `text` in the same place."""
-    uploads, texts = _uploads("audio"), request.form.getlist("text")
-    if not 1 <= len(uploads) <= MAX_RECORDINGS:
-        abort(400, f"audio: expected 1 to {MAX_RECORDINGS} files, not {len(uploads)}")
-    if len(texts) != len(uploads):
-        abort(400, f"text: expected one for each of the {len(uploads)} files, not {len(texts)}")
-    if max(map(len, texts)) > MAX_WORD_CHARACTERS:
-        abort(400, f"text: longer than the limit of {MAX_WORD_CHARACTERS} characters")
-    return list(zip(uploads, texts, strict=True))
+    uploads = _uploads("audio")
+    if not least <= len(uploads) <= MAX_RECORDINGS:
+        abort(400, f"audio: expected {least} to {MAX_RECORDINGS} files, not {len(uploads)}")
+    return list(zip(uploads, texts("text", len(uploads), "files"), strict=True))
+
+
+def texts(field: str, count: int, of_what: str) -> list[str]:
+    given = request.form.getlist(field)
+    if len(given) != count:
+        abort(400, f"{field}: expected one for each of the {count} {of_what}, not {len(given)}")
+    if not all(len(text) <= MAX_WORD_CHARACTERS for text in given):
+        abort(400, f"{field}: longer than the limit of {MAX_WORD_CHARACTERS} characters")
+    return given
+
+
+def whole_numbers(field: str) -> list[int]:
+    given = request.form.getlist(field, type=int)
+    if len(given) < len(request.form.getlist(field)):
+        abort(400, f"{field}: expected whole numbers")
+    return given
+
+
+def required_speaker_file() -> bytes:
+    if (content := speaker_file()) is None:
+        abort(400, "speaker: is missing; send a speaker file")
+    return content
 
 
 def _uploads(field: str) -> list[bytes]:

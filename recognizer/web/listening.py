@@ -13,11 +13,22 @@ from recognizer.search.compiler import Filler
 _LONGEST_UNKNOWN = 3.0  # seconds: longer speech that is not in the list is talk
 
 
-def commands_in(recognizer: Recognizer, audio: Audio, after: float) -> tuple[list[Result], float]:
-    """What a stream answers `after` so many seconds, and the time up to which that is all."""
+def commands_in(
+    recognizer: Recognizer, audio: Audio, after: float, ended: bool
+) -> tuple[list[Result], list[dict[str, Any]], float]:
+    """A stream's results and attempts `after` so many seconds, and up to when that is all."""
     stream = recognizer.stream(audio.rate)
-    results = [each for each in stream.feed(audio.samples) if (each.start + each.end) / 2 > after]
-    return results, max(after, stream.settled, *(each.end for each in results))
+    results, heard = stream.feed(audio.samples), stream.attempts
+    if ended:
+        results, heard = results + stream.finish(), heard + stream.attempts
+    results = [each for each in results if (each.start + each.end) / 2 > after]
+    attempts = [
+        {"word": result.word, "start": clip.start, "end": clip.end}
+        for clip, result in heard
+        if (clip.start + clip.end) / 2 > after
+    ]
+    ends = [*(each.end for each in results), *(clip.end for clip, _ in heard)]
+    return results, attempts, max(after, stream.settled, *ends)
 
 
 def first_take(

@@ -10,6 +10,7 @@ from typing import Any
 
 from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
+from recognizer.care.held_out import confidence_in, cross_validate
 from recognizer.data import FOLDER
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.decoding.confusable import confusable_pairs
@@ -18,7 +19,6 @@ from recognizer.enrolling.enroll import enroll
 from recognizer.enrolling.prompts import choose_prompts
 from recognizer.errors import EnrollmentError, IsowordError
 from recognizer.files.disk import PathLike
-from recognizer.files.text import read_lines
 from recognizer.hmm.model import AcousticModel
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.spelling import fold, label
@@ -27,16 +27,15 @@ from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import homophones, parse_word_list
 from recognizer.limits import MAX_WORDS
 from recognizer.recognition.recognizer import Recognizer, Result
-from recognizer.speakers.speaker import Speaker, Take
-from recognizer.web.held_out import cross_validate, tally
+from recognizer.speakers.speaker import Speaker
+from recognizer.speakers.take import Take
 from recognizer.web.listening import commands_in, first_take
 from recognizer.web.uploaded_speaker import open_uploaded_speaker
 from recognizer.web.waveform import outline
 
-_DEMO = FOLDER / "demo"
-SAMPLE_CLIP = _DEMO / "test" / "seven.flac"
+SAMPLE_CLIP = FOLDER / "demo" / "test" / "seven.flac"
+_EXAMPLES = "hello goodbye today tomorrow zero seven plus minus star last"  # no two are alike
 _EXAMPLES_FROM_A_LEXICON = 20
-_MOST_TO_TEACH = 1000  # further down a list, a word must be pronounceable
 _REMEMBERED = 4  # speakers and recognisers: a page asks for the same one clip after clip
 
 
@@ -44,10 +43,10 @@ class Service:
     """`words` is always the text of a word list, and `speaker` a speaker file's content."""
 
     def __init__(self, model: AcousticModel, lexicon: PathLike | None = None) -> None:
-        self._model, self._lexicon_file = model, lexicon
+        self.model, self.lexicon_file = model, lexicon
         self._lexicon = model.lexicon.with_file(lexicon)
-        self._speaker = lru_cache(_REMEMBERED)(self._open_speaker)
-        self._recognizer = lru_cache(_REMEMBERED)(self._build_recognizer)
+        self.speaker = lru_cache(_REMEMBERED)(self._open_speaker)
+        self.recognizer = lru_cache(_REMEMBERED)(self._build_recognizer)
 
     def warm_up(self) -> None:
         """Load the dictionary and the kernels now, so that the first word does not wait."""
@@ -60,32 +59,33 @@ class Service:
 
     def example_words(self) -> list[str]:
         if self._lexicon.base == "english":
-            return [line for line in read_lines(_DEMO / "words.txt") if line]
+            return _EXAMPLES.split()
         return list(islice(self._lexicon.entries, _EXAMPLES_FROM_A_LEXICON))
 
     def pronounce(self, words: str, speaker: bytes | None) -> dict[str, Any]:
-        voice, stand_in = self._speaker(speaker), self._model.topology.stand_in
+        voice, stand_in = self.speaker(speaker), self.model.topology.stand_in
         listed, taught = self._parse(words, voice), set(map(label, voice.taught if voice else ()))
         others = [word for word in listed if label(word.text) not in taught]
         spelt = [word for word in others if word.pronunciations != stand_in]
         return {
             "words": [_described(word, word.pronunciations != stand_in) for word in listed],
             "homophones": homophones(spelt),
-            "confusable": confusable_pairs(self._model, spelt) if spelt else [],
+            "confusable": confusable_pairs(self.model, spelt) if spelt else [],
             "untaught": [word.text for word in others if word.pronunciations == stand_in],
         }
 
     def prompts(self, words: str, count: int) -> list[str]:
-        """Words that must be taught come first, twice each."""
+        """Words that cannot be read, or are only guessed, come first: two takes teach each."""
         listed = self._parse(words)
-        untaught = [word for word in listed if word.pronunciations == self._model.topology.stand_in]
-        prompts = 2 * untaught + choose_prompts(self._model, listed, count)
+        stand_in = self.model.topology.stand_in
+        untaught = [word for word in listed if word.guessed or word.pronunciations == stand_in]
+        prompts = 2 * untaught + choose_prompts(self.model, listed, count)
         return [word.text for word in prompts[:count]]
 
     def recognize(
         self, audio: Audio, words: str, speaker: bytes | None, *, threshold: float, top: int
     ) -> dict[str, Any]:
-        result = self._recognizer(words, self._speaker(speaker), threshold, top).recognize(audio)
+        result = self.recognizer(words, self.speaker(speaker), threshold, top).recognize(audio)
         return _drawn(result, audio)
 
     def find_speech(
@@ -98,15 +98,16 @@ class Service:
         level: float,
         ended: bool,
     ) -> dict[str, Any]:
-        recognizer = self._recognizer(words, self._speaker(speaker), DEFAULT_THRESHOLD, 5)
+        recognizer = self.recognizer(words, self.speaker(speaker), DEFAULT_THRESHOLD, 5)
         return first_take(recognizer.vocabulary, audio, after, level, ended)
 
     def listen(
-        self, audio: Audio, words: str, speaker: bytes | None, *, after: float
+        self, audio: Audio, words: str, speaker: bytes | None, *, after: float, ended: bool
     ) -> dict[str, Any]:
-        recognizer = self._recognizer(words, self._speaker(speaker), DEFAULT_THRESHOLD, 5)
-        results, settled = commands_in(recognizer, audio, after)
-        return {"results": [_drawn(result, audio) for result in results], "settled": settled}
+        recognizer = self.recognizer(words, self.speaker(speaker), DEFAULT_THRESHOLD, 5)
+        results, attempts, settled = commands_in(recognizer, audio, after, ended)
+        drawn = [_drawn(result, audio) for result in results]
+        return {"results": drawn, "attempts": attempts, "settled": settled}
 
     def enroll(
         self,
@@ -119,21 +120,27 @@ class Service:
         """`config` must be a bundled name: any other would be opened as a file."""
 
         def speaker_of(some: list[Take]) -> Speaker:
-            given = {"model": self._model, "lexicon": self._lexicon_file, "learn_all": learn_all}
+            given = {"model": self.model, "lexicon": self.lexicon_file, "learn_all": learn_all}
             return enroll(some, config, **given)  # type: ignore[arg-type]
 
         def never_rejecting(speaker: Speaker | None) -> Recognizer:
             return self._build_recognizer(words, speaker, 0.0, MAX_WORDS)
 
-        takes = self._takes(recordings, words)
+        spellings = {fold(word.text): word.text for word in self._parse(words)}
+        for number, (_, text) in enumerate(recordings, 1):
+            if fold(text) not in spellings:
+                raise EnrollmentError(f"recording {number}: {text!r} is not in the word list")
+        takes = self.takes_of([(audio, spellings[fold(text)]) for audio, text in recordings], words)
         speaker, unadapted = speaker_of(takes), never_rejecting(None)
         before = [unadapted.recognize(take.audio) for take in takes]
         try:
-            after = cross_validate(takes, lambda others: never_rejecting(speaker_of(others)))
+            after = cross_validate(
+                takes, lambda others: never_rejecting(speaker_of(others)).recognize
+            )
         except EnrollmentError:  # with a fold held out, too little is left to adapt to
             after, held_out = [], None
         else:
-            held_out = {"before": tally(takes, before), "after": tally(takes, after)}
+            held_out = {"before": _tally(takes, before), "after": _tally(takes, after)}
         reasons = dict(message.split(": ", 1) for message in speaker.left_out)
         return {
             "recordings": [
@@ -152,62 +159,57 @@ class Service:
             "speaker": base64.b64encode(speaker.to_bytes()).decode(),
         }
 
-    def _takes(self, recordings: Sequence[tuple[bytes, str]], words: str) -> list[Take]:
-        """Each in the list's spelling, and with the phones that the list gives it."""
-        listed = {fold(word.text): word for word in self._parse(words)}
-        with_phones = {fold(row.word) for row in rows(words.splitlines(), "") if row.pronunciations}
+    def takes_of(self, recordings: Sequence[tuple[bytes, str]], words: str) -> list[Take]:
+        """With the phones that the list gives a word, if it does."""
+        typed_rows = (row for row in rows(words.splitlines(), "") if row.pronunciations)
+        with_phones = {label(row.word) for row in typed_rows}
+        listed = {label(word.text): word for word in self._parse(words)} if with_phones else {}
         takes = []
         for number, (content, text) in enumerate(recordings, 1):
-            name, word = f"recording {number}", listed.get(fold(text))
-            if word is None:
-                raise EnrollmentError(f"{name}: {text!r} is not in the word list")
-            audio = read_audio(content, name=name)
-            typed = word.pronunciations if fold(text) in with_phones else ()
-            takes.append(Take(audio, word.text, name, typed))
-        return cut_takes(self._model, takes)
+            typed = listed[label(text)].pronunciations if label(text) in with_phones else ()
+            name = f"recording {number}"
+            takes.append(Take(read_audio(content, name=name), text, name, typed))
+        return cut_takes(self.model, takes)
 
     def _parse(self, words: str, speaker: Speaker | None = None) -> list[Word]:
-        lexicon = self._lexicon_of(speaker)
-        return parse_word_list(self._lines(words, lexicon), lexicon)
+        lexicon, stand_in = self._lexicon_of(speaker), self.model.topology.stand_in
+        return parse_word_list(words.splitlines(), lexicon, stand_in=stand_in)
 
     def _lexicon_of(self, speaker: Speaker | None) -> Lexicon:
         return (
-            speaker.lexicon(self._model).with_file(self._lexicon_file) if speaker else self._lexicon
+            speaker.lexicon(self.model).with_file(self.lexicon_file) if speaker else self._lexicon
         )
 
-    def _lines(self, words: str, lexicon: Lexicon) -> list[str]:
-        """A word that cannot be pronounced waits to be taught. Until then it is never heard."""
-        lines, phones = words.splitlines(), " ".join(self._model.topology.stand_in[0])
-        listed = list(rows(lines, "word list"))
-        spelt = {label(row.word) for row in listed if row.pronunciations}
-        return lines + [
-            f"{row.word}\t{phones}"
-            for row in listed[:_MOST_TO_TEACH]
-            if label(row.word) not in spelt
-            and any(map(str.isalpha, row.word))
-            and not lexicon.can_pronounce(row.word)
-        ]
-
     def _open_speaker(self, content: bytes | None) -> Speaker | None:
-        return None if content is None else open_uploaded_speaker(content, self._model)
+        return None if content is None else open_uploaded_speaker(content, self.model)
 
     def _build_recognizer(
         self, words: str, speaker: Speaker | None, threshold: float, top: int
     ) -> Recognizer:
+        # A word that waits to be taught is listed with its stand-in, and so is never heard.
+        listed = self._parse(words, speaker)
         return Recognizer(
-            self._lines(words, self._lexicon_of(speaker)),  # text would be taken for a path
+            ["\t".join([word.text, *map(" ".join, word.pronunciations)]) for word in listed],
             speaker=speaker,
-            model=self._model,
-            lexicon=self._lexicon_file,
+            model=self.model,
+            lexicon=self.lexicon_file,
             threshold=threshold,
             top=top,
         )
 
 
+def _tally(takes: Sequence[Take], results: Sequence[Result]) -> dict[str, float]:
+    pairs = list(zip(takes, results, strict=True))
+    return {
+        "correct": sum(result.word == take.text for take, result in pairs),
+        "confidence": sum(confidence_in(*pair) for pair in pairs) / len(pairs),
+    }
+
+
 def _described(word: Word, has_phones: bool) -> dict[str, Any]:
     doubts = {"guessed": word.guessed, "dropped": word.dropped}
     ways = list(map(" ".join, word.pronunciations)) if has_phones else []
-    return {"word": word.text, "pronunciations": ways, **doubts}
+    return {"word": word.text, "label": label(word.text), "pronunciations": ways, **doubts}
 
 
 def _drawn(result: Result, audio: Audio) -> dict[str, Any]:

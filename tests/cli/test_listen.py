@@ -4,17 +4,14 @@ import contextlib
 import io
 import json
 import os
-import shutil
 import subprocess
 import sys
-import time
-from importlib.util import find_spec
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import soundfile
-from recordings import RATE, reading_of
+from recordings import RATE, raw, reading_of
 from scipy.signal import resample_poly
 
 from recognizer.audio.live import open_microphone
@@ -27,16 +24,7 @@ def words(tmp_path):
     return tmp_path / "words.txt"
 
 
-def raw(*said):
-    return (reading_of(said)[0] * 32767).astype("<i2").tobytes()
-
-
-def pipe_in(monkeypatch, chunks):
-    reader = SimpleNamespace(read=lambda _: next(chunks, b""))
-    monkeypatch.setattr(sys, "stdin", SimpleNamespace(buffer=reader))
-
-
-def test_an_edited_word_list_is_taken_up_and_a_faulty_one_is_not(isoword, words, monkeypatch):
+def test_an_edited_word_list_is_taken_up_and_a_faulty_one_is_not(isoword, words, pipe_in):
     def chunks():
         yield raw("six", "tomorrow")
         words.write_text("tomorrow\ntoday\n")
@@ -45,16 +33,16 @@ def test_an_edited_word_list_is_taken_up_and_a_faulty_one_is_not(isoword, words,
         yield raw("today")
         yield raw("tomorrow")
 
-    pipe_in(monkeypatch, chunks())
+    pipe_in(chunks())
     ran = isoword("listen", "-", "--words", words, "--json")
     accepted = [line["word"] for line in ran.json if line["word"]]
     assert (ran.code, accepted) == (0, ["six", "tomorrow", "today", "tomorrow"])
     assert len(ran.messages) == 2 and "still listening for the earlier words" in ran.messages[1]
 
 
-def test_a_microphone_that_clips_is_reported_once(isoword, words, monkeypatch):
+def test_a_microphone_that_clips_is_reported_once(isoword, words, pipe_in):
     clipped = (reading_of(["seven"])[0] * 30 * 32767).clip(-32768, 32767).astype("<i2").tobytes()
-    pipe_in(monkeypatch, iter([raw("six"), clipped, raw("six"), clipped]))
+    pipe_in(iter([raw("six"), clipped, raw("six"), clipped]))
     ran = isoword("listen", "-", "--words", words, "--json")
     assert (ran.code, len(ran.json), len(ran.messages)) == (0, 4, 1)
     assert "clipped; lower the microphone's gain" in ran.messages[0]
@@ -91,6 +79,41 @@ def test_a_device_that_takes_only_its_own_format_is_opened_in_that(monkeypatch, 
         open_microphone(rate=16000)
 
 
+def test_lost_sound_is_reported_but_not_for_every_block(monkeypatch, caplog):
+    def stream(callback, **_):
+        for is_lost in (False, True, True):
+            callback(np.zeros((320, 1)), 320, None, SimpleNamespace(input_overflow=is_lost))
+        return contextlib.nullcontext()
+
+    device = SimpleNamespace(
+        query_devices=lambda *_: {"default_samplerate": RATE, "max_input_channels": 1},
+        check_input_settings=lambda **_: None,
+        InputStream=stream,
+        PortAudioError=OSError,
+    )
+    monkeypatch.setitem(sys.modules, "sounddevice", device)
+    with contextlib.closing(open_microphone().chunks) as chunks:
+        counts = [len(caplog.messages) for _ in zip(range(3), chunks, strict=False)]
+    assert counts == [0, 1, 1] and "some sound was lost" in caplog.text
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_the_level_and_the_mode_and_is_left_clean(words, tmp_path):
+    (actions := tmp_path / "actions.yaml").write_text("modes: {awake: {}}")
+    screen, terminal = os.openpty()
+    command = [sys.executable, "-m", "recognizer", "listen", "-", "--words", words]
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": terminal}
+    with subprocess.Popen([*command, "--actions", actions], **streams) as listener:
+        os.close(terminal)
+        tone = (3277 * np.sin(np.arange(RATE))).astype("<i2").tobytes()
+        out, shown = listener.communicate(tone + raw("six"))[0], b""
+    with contextlib.suppress(OSError), os.fdopen(screen, "rb", 0) as file:
+        while more := file.read(9999):
+            shown += more
+    assert b"\r[##############      ]  -20 dB  awake" in shown and shown.endswith(b"  \r")
+    assert b"\tsix\t" in out and b"dB" not in out
+
+
 HUNG_DRIVER = """
 import atexit, threading
 
@@ -112,34 +135,6 @@ def test_listen_exits_though_the_driver_hangs_in_stopping_a_lost_microphone(word
     command = [sys.executable, "-m", "recognizer", "listen", "--words", words, "--device", "0"]
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
     assert ran.returncode == 1 and ran.stderr.endswith("is it unplugged?\n")
-
-
-@pytest.fixture
-def sound_server(tmp_path):
-    """A server of the test's own. What is played into its `room` comes out of its microphone."""
-    if not (shutil.which("pulseaudio") and shutil.which("paplay") and find_spec("sounddevice")):
-        reason = "needs sounddevice, PortAudio, PulseAudio and its ALSA plugin"
-        is_required = os.environ.get("ISOWORD_REQUIRE_SOUND") == "1"
-        (pytest.fail if is_required else pytest.skip)(reason)
-    socket = tmp_path / "pulse"
-    (tmp_path / ".asoundrc").write_text("pcm.!default { type pulse }\n")
-    folders = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"), str(tmp_path))
-    environment = os.environ | folders | {"PULSE_SERVER": f"unix:{socket}.socket"}
-    modules = [
-        f"module-native-protocol-unix socket={socket}.socket auth-anonymous=1",
-        "module-null-sink sink_name=room rate=44100 channels=2 norewinds=1",
-    ]
-    command = ["pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={each}" for each in modules)]
-    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as server:
-        try:
-            while subprocess.run(
-                ["pactl", "info"], env=environment, capture_output=True
-            ).returncode:
-                assert server.poll() is None, "PulseAudio did not start"
-                time.sleep(0.1)
-            yield SimpleNamespace(process=server, environment=environment)
-        finally:
-            server.kill()
 
 
 @contextlib.contextmanager

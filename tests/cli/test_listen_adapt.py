@@ -1,12 +1,16 @@
 import io
-import time
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from recordings import RATE, reading_of, samples_of
+from recordings import RATE, raw, reading_of, samples_of
 
 from recognizer import Recognizer, enroll, load_model, load_speaker
 from recognizer.audio.clip import Audio
+from recognizer.files.locking import locked
 from recognizer.live.stream import Stream
 from recognizer.unlabelled import online
 from recognizer.unlabelled.take_pool import end_to_end
@@ -30,9 +34,9 @@ def test_listening_makes_a_speaker_file_and_goes_on_with_it(listen, tmp_path, mo
     hear, use, used = online.OnlineEnrollment.hear, Stream.use, []
 
     def in_real_time(self, *given):
-        while self._update and not self._update.done():
-            time.sleep(0.01)
-        return hear(self, *given)
+        hear(self, *given)
+        if self._update:
+            self._update.result()
 
     monkeypatch.setattr(online.OnlineEnrollment, "hear", in_real_time)
     monkeypatch.setattr(Stream, "use", lambda *given: used.append(given[1]) or use(*given))
@@ -71,16 +75,35 @@ def test_a_file_that_cannot_be_saved_does_not_stop_the_listening(listen, tmp_pat
     assert "nothing was learnt" in ran.err
 
 
-def test_recordings_that_are_added_during_a_update_are_kept(tmp_path, monkeypatch):
-    path, model, guess = tmp_path / "me.speaker", load_model(), online.with_pseudo_labels
+def test_recordings_that_are_added_during_an_update_are_kept(tmp_path, monkeypatch):
+    path, guess, adders = tmp_path / "me.speaker", online.with_pseudo_labels, []
+
+    def add():
+        with locked(path):
+            enroll([((samples_of("zulu"), RATE), "zulu")], add_to=path).save(path)
 
     def meanwhile(*given):
-        if not path.exists():
-            enroll([((samples_of("zulu"), RATE), "zulu")]).save(path)
+        adders.append(threads.submit(add))
         return guess(*given)
 
     monkeypatch.setattr(online, "with_pseudo_labels", meanwhile)
-    words, pupil = Recognizer(WORDS).vocabulary, online.OnlineEnrollment(path, model)
+    words, pupil = Recognizer(WORDS).vocabulary, online.OnlineEnrollment(path, load_model())
     pupil.hear(list(end_to_end([Audio(samples_of("seven"), RATE)])), words)
-    pupil.finish(words)
+    with ThreadPoolExecutor() as threads:
+        pupil.finish(words)
+        adders[0].result()
     assert load_speaker(path).words == ("zulu", "seven")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_service_that_is_stopped_saves_what_it_has_heard(tmp_path):
+    (words := tmp_path / "words.txt").write_text("\n".join(WORDS))
+    command = [sys.executable, "-m", "recognizer", "listen", "-", "--words", words]
+    command += ["--adapt", tmp_path / "me.speaker"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as listener:
+        listener.stdin.write(raw(*WORDS[5:], pause=1.2))
+        listener.stdin.flush()
+        assert all(listener.stdout.readline() for _ in WORDS[5:])
+        listener.terminate()
+        assert listener.wait() == 0
+    assert load_speaker(tmp_path / "me.speaker").guessed >= 3

@@ -7,7 +7,7 @@ from recordings import RATE, reading_of, samples_of
 
 from recognizer import IsowordError, enroll, enroll_unlabelled, load_model, load_speaker
 from recognizer.audio.clip import Audio
-from recognizer.speakers.speaker import Take
+from recognizer.speakers.take import Take
 from recognizer.unlabelled import take_pool
 
 WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]

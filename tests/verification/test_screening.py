@@ -10,7 +10,7 @@ from recognizer import Recognizer, enroll, load_model
 from recognizer.audio.clip import Audio
 from recognizer.decoding.decoder import Decoder
 from recognizer.hmm.observed_clip import ObservedClip
-from recognizer.speakers.speaker import Take
+from recognizer.speakers.take import Take
 from recognizer.verification.word_cost import score_takes, word_costs
 
 WORDS = ("seven", "hello", "tomorrow", "star", "goodbye", "minus")

@@ -1,4 +1,4 @@
-"""A real server, and a real Chromium whose microphone is a WAV file of demo recordings."""
+"""A real server, and real browsers whose microphone plays the demo recordings."""
 
 import contextlib
 import shutil
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-DEMO_CLIPS = Path(__file__).parents[2] / "data" / "demo" / "test"
+DEMO = Path(__file__).parents[2] / "data" / "demo"
 RATE = 16000
 PAUSE_SECONDS = 0.8
 OFFLINE = [
@@ -22,9 +22,9 @@ OFFLINE = [
 
 
 @contextlib.contextmanager
-def running_server():
+def running_server(*options, port=0):
     """The address of `isoword serve`, once it is ready."""
-    command = [sys.executable, "-m", "recognizer", "serve", "--port", "0"]
+    command = [sys.executable, "-m", "recognizer", "serve", "--port", str(port), *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             address = server.stdout.readline().strip()
@@ -34,9 +34,12 @@ def running_server():
             server.terminate()
 
 
-def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
+def find_program(*names):
     return next(filter(None, map(shutil.which, names)), None)
+
+
+def find_chromium():
+    return find_program("chromium", "chromium-browser", "google-chrome")
 
 
 def launch_chromium(playwright, microphone):
@@ -47,12 +50,18 @@ def launch_chromium(playwright, microphone):
     return playwright.chromium.launch(executable_path=find_chromium(), args=OFFLINE + fake)
 
 
-def write_reading(path, words):
+def write_reading(path, words, last_pause=PAUSE_SECONDS, seed=0):
     """Someone reading the words in a quiet room, with a pause before and after each."""
-    quiet = np.zeros(round(PAUSE_SECONDS * RATE))
-    parts = [quiet]
+    parts = []
     for word in words:
-        parts += [soundfile.read(DEMO_CLIPS / f"{word}.flac")[0], quiet]
-    samples = np.concatenate(parts)
-    room = np.random.default_rng(0).normal(0, 0.0005, len(samples))
+        said = soundfile.read(next(DEMO.glob(f"*/{word}.flac")))[0]
+        parts += [np.zeros(round(PAUSE_SECONDS * RATE)), said]
+    samples = np.concatenate([*parts, np.zeros(round(last_pause * RATE))])
+    room = np.random.default_rng(seed).normal(0, 0.0005, len(samples))
     soundfile.write(path, 0.7 * samples + room, RATE, subtype="PCM_16")
+
+
+def expect(locator):
+    from playwright.sync_api import expect  # the other tests run without it
+
+    return expect(locator)

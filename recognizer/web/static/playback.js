@@ -5,9 +5,9 @@ import { stopListening } from "./microphone.js";
 const player = new Audio();
 
 export async function play(clip) {
-  stopListening(); // or the clip would be recorded as the next word
+  await stopListening(); // or the clip would be recorded as the next word
   URL.revokeObjectURL(player.src);
-  player.src = URL.createObjectURL(clip);
+  player.src = URL.createObjectURL(clip instanceof Blob ? clip : new Blob([clip], { type: "audio/wav" }));
   try {
     await player.play();
   } catch (problem) {

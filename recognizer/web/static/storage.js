@@ -1,8 +1,7 @@
-// What survives a reload. It is kept in the browser's IndexedDB, and never on the server.
-
-import { setText } from "./dom.js";
+// What survives a reload: one record in the browser's IndexedDB, which all its tabs share.
 
 const STORE = "kept";
+const KEY = "state";
 
 const database = new Promise((resolve, reject) => {
   const request = indexedDB.open("isoword", 1);
@@ -11,26 +10,41 @@ const database = new Promise((resolve, reject) => {
   request.onerror = () => reject(request.error);
 });
 
-/** The page still works without storage, but says so. */
-async function transact(mode, makeRequest) {
-  try {
-    const transaction = (await database).transaction(STORE, mode);
-    const request = makeRequest(transaction.objectStore(STORE));
-    return await new Promise((resolve, reject) => {
-      transaction.oncomplete = () => resolve(request.result);
-      transaction.onabort = () => reject(transaction.error);
-    });
-  } catch {
-    setText("page-problem", "This browser's storage is off or full, so a reload loses your recordings.");
-    return undefined;
-  }
+async function transact(mode, work) {
+  const transaction = (await database).transaction(STORE, mode);
+  const outcome = work(transaction.objectStore(STORE));
+  await new Promise((resolve, reject) => {
+    transaction.oncomplete = resolve;
+    transaction.onabort = () => reject(transaction.error);
+  });
+  return outcome();
 }
 
-const startingWith = (prefix) => IDBKeyRange.bound(prefix, `${prefix}\uffff`);
+export const read = () =>
+  transact("readonly", (store) => {
+    const request = store.get(KEY);
+    return () => request.result;
+  });
 
-export const keep = (key, value) => transact("readwrite", (store) => store.put(value, key));
-export const recall = (key) => transact("readonly", (store) => store.get(key));
-export const recallAll = async (prefix) =>
-  (await transact("readonly", (store) => store.getAll(startingWith(prefix)))) ?? [];
-export const forgetAll = (prefix) =>
-  transact("readwrite", (store) => store.delete(startingWith(prefix)));
+/** Replace the record by `change(record)` in one transaction, so no other tab's change is lost. */
+export const rewrite = (change) =>
+  transact("readwrite", (store) => {
+    let record;
+    store.get(KEY).onsuccess = ({ target }) => store.put((record = change(target.result)), KEY);
+    return () => record;
+  });
+
+/** An earlier page kept each part under a key of its own. `convert` makes the record from those. */
+export const migrate = (convert) =>
+  transact("readwrite", (store) => {
+    const keys = store.getAllKeys();
+    keys.onsuccess = () => {
+      if (!keys.result.length || keys.result.includes(KEY)) return;
+      store.getAll().onsuccess = ({ target }) => {
+        const record = convert(new Map(keys.result.map((key, n) => [key, target.result[n]])));
+        store.clear();
+        store.put(record, KEY);
+      };
+    };
+    return () => {};
+  });

@@ -24,3 +24,6 @@ export function wavFile(frames, rate) {
   });
   return new File([view], "recording.wav", { type: "audio/wav" });
 }
+
+/** The length of a file that has a plain header, as this page's and the server's have. */
+export const wavSeconds = (bytes) => (bytes.byteLength - HEADER_BYTES) / new DataView(bytes).getUint32(28, true);

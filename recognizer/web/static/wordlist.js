@@ -1,85 +1,97 @@
-// The word list, with its guessed pronunciations and the words that are easily confused.
+// The word list as text, with its guessed pronunciations and the words that are easily confused.
 
 import { info, post } from "./api.js";
-import { byId, element, setText } from "./dom.js";
-import { keep, recall } from "./storage.js";
-import { onVoiceChange, speakerFile } from "./voice.js";
+import { byId, element, link, redraw, setText } from "./dom.js";
+import { catchUp } from "./enrolling.js";
+import { onChange, show, state, tab, update } from "./state.js";
 import { counted, quoted } from "./wording.js";
 
 const TYPING_PAUSE_MS = 400;
-const MOST_NOTES = 6;
-const MOST_PAIRS = 4;
+const FIRST_NOTES = 4;
+const MOST_NOTES = 200;
 
 const box = byId("words");
-const listeners = [];
-let accepted;
-let timer;
-let latestCheck = 0;
+let typing = null; // a timer, while the box is ahead of the state
+let asked = { key: null, ready: Promise.resolve() };
 
-export const wordList = () => box.value;
+const wordList = () => state.words ?? info.example_words.join("\n");
 
-/** Without any fault that is half typed. */
-export const acceptedWordList = () => accepted ?? box.value;
-
-/** Listeners hear only of lists that the server accepts. */
-export const onWordListChange = (listener) => listeners.push(listener);
-
-export async function startWordList() {
-  box.value = (await recall("words")) ?? info.example_words.join("\n");
-  box.oninput = edited;
-  onVoiceChange(check);
-  await check();
+export function startWordList() {
+  box.oninput = () => {
+    clearTimeout(typing);
+    typing = setTimeout(keepTyped, TYPING_PAUSE_MS);
+  };
+  box.onblur = () => typing && keepTyped();
+  document.addEventListener("reconnected", () => {
+    asked.key = null;
+    show();
+  });
+  onChange(paint);
 }
 
-function edited() {
-  keep("words", box.value);
+async function keepTyped() {
+  const [timer, text] = [typing, box.value];
   clearTimeout(timer);
-  timer = setTimeout(check, TYPING_PAUSE_MS);
+  await update((now) => (now.words = text));
+  if (typing === timer) typing = null;
 }
 
-async function check() {
-  const [thisCheck, words] = [++latestCheck, box.value];
-  const answer = await post("words", { words, speaker: speakerFile() }).catch(
-    (problem) => ({ problem: problem.message }),
-  );
-  if (thisCheck !== latestCheck) return;
-  box.setAttribute("aria-invalid", Boolean(answer.problem));
-  setText("words-problem", answer.problem ?? "");
-  setText("word-count", answer.problem ? "" : counted(answer.words.length, "word"));
-  byId("word-notes").replaceChildren(...(answer.problem ? [] : notes(answer)));
-  if (answer.problem) return;
-  accepted = words;
-  listeners.forEach((listener) => listener());
+/** Give the list the words of these takes that it lacks. They replace the examples. */
+export async function addToList(takes) {
+  await listed();
+  const known = new Set(state.words === null ? [] : tab.listing?.words.map(({ label }) => label));
+  const added = new Map(takes.filter(({ label }) => !known.has(label)).map(({ label, text }) => [label, text]));
+  if (!added.size) return;
+  await update((now) => (now.words = [now.words?.trimEnd(), ...added.values()].filter(Boolean).join("\n")));
 }
 
-function notes({ words, homophones, confusable, untaught }) {
-  const all = [
-    ...untaught.map((word) => [`${quoted(word)} cannot be read. Record it below to teach it.`]),
-    ...words.filter((word) => word.guessed).map(guessNote),
+/** Ask the server to read the list, whenever that or the voice has changed. */
+export function listed() {
+  const [text, { speaker, edition }] = [wordList(), state];
+  const key = `${edition} ${text}`;
+  if (key !== asked.key) {
+    const answered = (changes) => asked.key === key && (show(changes), catchUp());
+    const ready = post("/api/words", { words: text, speaker: speaker ? new Blob([speaker]) : undefined }).then(
+      (answer) => void answered({ listing: { ...answer, text }, listProblem: "" }),
+      (problem) => void (problem.offline || answered({ listProblem: problem.message })),
+    );
+    asked = { key, ready };
+  }
+  return asked.ready;
+}
+
+function paint() {
+  listed();
+  if (!typing && box.value !== wordList()) box.value = wordList();
+  box.setAttribute("aria-invalid", Boolean(tab.listProblem));
+  setText("words-problem", tab.listProblem);
+  setText("word-count", tab.listing ? counted(tab.listing.words.length, "word") : "");
+  const all = tab.listing ? notes(tab.listing).slice(0, MOST_NOTES) : [];
+  redraw("word-notes", all.slice(0, FIRST_NOTES), (some) => some.map(noteItem));
+  redraw("other-notes", all.slice(FIRST_NOTES), (some) => some.map(noteItem));
+  byId("more-notes").hidden = all.length <= FIRST_NOTES;
+  setText("more-notes-title", `And ${all.length - FIRST_NOTES} more`);
+}
+
+function notes({ words, homophones, confusable }) {
+  const together = (group) => group.map(quoted).join(" and ");
+  return [
+    ...homophones.map((group) => ({
+      text: `${together(group)} sound the same. Rename one, or say one another way and record it twice.`,
+    })),
+    ...words
+      .filter((word) => word.guessed)
+      .map(({ word, pronunciations: [phones] }) => ({ text: `${quoted(word)} is guessed as `, word, phones })),
     ...words
       .filter(({ dropped }) => dropped)
-      .map(({ word, dropped }) => [`${quoted(word)} is read without its ${quoted(dropped)}.`]),
-    ...homophones.map((group) => [`${group.map(quoted).join(" and ")} sound alike.`]),
-    ...confusionNotes(confusable),
+      .map(({ word, dropped }) => ({ text: `${quoted(word)} is read without its ${quoted(dropped)}.` })),
+    ...confusable.map((pair) => ({ text: `${together(pair)} are easily confused. Rename one, say to a longer phrase.` })),
   ];
-  if (all.length > MOST_NOTES) all.splice(MOST_NOTES, Infinity, [`And ${all.length - MOST_NOTES} more.`]);
-  return all.map((parts) => element("li", {}, ...parts));
 }
 
-function confusionNotes(pairs) {
-  if (!pairs.length) return [];
-  const named = pairs.slice(0, MOST_PAIRS).map((pair) => pair.map(quoted).join(" and "));
-  if (pairs.length > MOST_PAIRS) named.push(counted(pairs.length - MOST_PAIRS, "more pair"));
-  return [[`Easily confused: ${named.join("; ")}. Rename one of each pair, say to a longer phrase.`]];
-}
-
-function guessNote({ word, pronunciations: [phones] }) {
-  const edit = element(
-    "button",
-    { className: "link", ariaLabel: `Edit the phones of ${word}`, onclick: () => editPhones(word, phones) },
-    "Edit",
-  );
-  return [`${quoted(word)} is guessed as `, element("code", {}, phones), ". ", edit];
+function noteItem({ text, word, phones }) {
+  const edit = () => link(`phones-${word}`, "Edit", `Edit the phones of ${word}`, () => editPhones(word, phones));
+  return element("li", {}, text, ...(phones ? [element("code", {}, phones), ". ", edit()] : []));
 }
 
 /** Phones follow their word after a tab, which cannot be typed in a browser. */
@@ -92,5 +104,5 @@ function editPhones(word, phones) {
   box.value = lines.join("\n");
   const end = lines.slice(0, at + 1).join("\n").length;
   box.setSelectionRange(end - phones.length, end);
-  edited();
+  box.oninput();
 }

@@ -1,0 +1,114 @@
+"""A recogniser for each mode, made again whenever one of its files is saved."""
+
+import logging
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from os import PathLike as OsPath
+from pathlib import Path
+from typing import Any
+
+from recognizer.enrolling.loading import load_speaker
+from recognizer.errors import IsowordError
+from recognizer.files.disk import PathLike, version_of
+from recognizer.files.text import read_lines
+from recognizer.handsfree.actions_file import Mode
+from recognizer.recognition.household import named_members
+from recognizer.recognition.recognizer import Recognizer, require_known_names
+from recognizer.sentences.sources import as_given, template_files
+
+logger = logging.getLogger(__name__)
+
+_SECONDS_A_FILE = 0.01  # a large folder of templates is looked at less often
+
+
+class _ModeRecognizer(Recognizer):
+    def __init__(self, phrase: str | None, **arguments: Any) -> None:
+        self._phrase = phrase
+        super().__init__(**arguments)
+
+    def _check_thresholds(self) -> None:
+        """A threshold may name another mode's word."""
+
+
+class Listeners:
+    """`arguments` are a `Recognizer`'s, with a loaded model. Every mode also hears the `phrase`.
+
+    The `learning` file is the speaker as soon as it exists.
+    """
+
+    def __init__(
+        self,
+        modes: Mapping[str, Mode],
+        arguments: dict[str, Any],
+        phrase: str | None = None,
+        learning: PathLike | None = None,
+    ) -> None:
+        self._arguments, self._phrase, self._learning = dict(arguments), phrase, learning
+        words, sentences = (
+            self._arguments.pop("words", None),
+            self._arguments.pop("sentences", None),
+        )
+        if words and Path(words).exists() and not (version_of(words) or Path(words).is_dir()):
+            words = read_lines(words)  # a pipe can be read only once
+        self._lists = {
+            name: (mode.words, mode.sentences)
+            if mode.words or mode.sentences
+            else (words, sentences)
+            for name, mode in modes.items()
+        }
+        self._seen, self._next_look = self._versions(), 0.0
+        self.by_mode = self._built()
+        require_known_names(arguments.get("thresholds") or {}, self.by_mode.values())
+
+    def update(self, *, at_once: bool = False) -> None:
+        """Take up an edit. A faulty one must not stop the listening."""
+        if time.monotonic() < self._next_look and not at_once:
+            return
+        versions = self._versions()
+        self._next_look = time.monotonic() + _SECONDS_A_FILE * (len(versions) - 2)
+        is_away = any(seen and not versions.get(path, True) for path, seen in self._seen.items())
+        if versions == self._seen or not versions or is_away:  # as while an editor saves
+            return
+        changed = {path for path, _ in versions.items() ^ self._seen.items()}
+        lists, self._seen = changed - set(self._speaker_files()), versions
+        try:
+            self.by_mode = self._built()
+        except IsowordError as problem:
+            logger.error("%s; still listening for the earlier words", problem)
+            return
+        if lists:
+            logger.info("%s: has changed; listening for its new words", min(map(str, lists)))
+        elif not (self._learning or at_once):
+            logger.info("%s: has changed; listening for that voice", min(map(str, changed)))
+
+    def _built(self) -> dict[str, Recognizer]:
+        arguments, model = dict(self._arguments), self._arguments["model"]
+        if members := named_members(speaker := self._speaker()):
+            speaker = {name: load_speaker(each, model=model) for name, each in members.items()}
+        elif speaker:
+            speaker = load_speaker(speaker, model=model)
+        arguments["speaker"], built = speaker, dict[str, Recognizer]()
+        for words, sentences in self._lists.values():
+            if (key := repr((words, sentences))) not in built:
+                listed = {"words": words, "sentences": sentences}
+                built[key] = _ModeRecognizer(self._phrase, **listed, **arguments)
+        return {name: built[repr(lists)] for name, lists in self._lists.items()}
+
+    def _speaker(self) -> Any:
+        has_learnt = self._learning and version_of(self._learning)
+        return self._learning if has_learnt else self._arguments.get("speaker")
+
+    def _speaker_files(self) -> Iterator[PathLike]:
+        given = as_given(self._learning or self._arguments.get("speaker") or ())
+        return (each for each in given if isinstance(each, str | OsPath))
+
+    def _versions(self) -> dict[PathLike, object]:
+        """None for a file that is not there."""
+        with suppress(IsowordError):
+            paths = list(self._speaker_files())
+            for words, sentences in self._lists.values():
+                if not isinstance(words, list):
+                    paths += [words] if words else template_files(sentences or ())
+            return {path: version_of(path) for path in paths}
+        return {}
