@@ -39,7 +39,7 @@ class Corrector:
         return now < self._waits_until
 
     def hear(self, result: Result, clip: Segment, vocabulary: Vocabulary) -> bool:
-        """Give it every attempt of the stream in order. Returns whether the speaker file has changed."""
+        """Give it each attempt in order. Returns whether the speaker file has changed."""
         is_waiting = self.is_waiting(result.start)
         if self.is_phrase(result):
             if is_waiting:

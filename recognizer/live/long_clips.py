@@ -73,8 +73,8 @@ def recognize_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
     else:
         result = _recognize_long_clip(vocabulary, audio)
     # The loudest word of a sentence may be a sentence too, and mean something else.
-    if not vocabulary.intents and result.confidence < _DOUBT and (word := foreground(audio)):
-        return max(result, vocabulary.recognize(word), key=_confidence)
+    if not vocabulary.intents and result.confidence < _DOUBT:
+        return max([result, *map(vocabulary.recognize, foreground(audio))], key=_confidence)
     return result
 
 

@@ -23,8 +23,8 @@ def over(background, under_db, word="five"):
 
 
 def test_a_word_is_cut_out_of_quieter_talk():
-    found = foreground(over(TALK, 10))
-    assert 0.45 < found.start < 0.75 and 1.0 < found.end < 1.5
+    wide, tight = foreground(over(TALK, 10))
+    assert 0.45 < wide.start < tight.start < 0.75 and 1.0 < tight.end < wide.end < 1.5
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_a_word_is_cut_out_of_quieter_talk():
     ids=["equal talk", "faint talk", "steady noise", "silence", "too short"],
 )
 def test_nothing_is_cut_out_of_anything_else(audio):
-    assert foreground(audio) is None
+    assert foreground(audio) == []
 
 
 def test_most_words_are_accepted_over_a_television(digits):
