@@ -30,6 +30,7 @@ from recognizer.speakers.take import Take
 
 Record = dict[str, Any]
 _RECORD_AGAIN = ("untaught", "weak", "guessed", "untested")  # states, the most pressing first
+_CLOSE = 0.15  # another word with so much confidence has nearly won
 _SURE = 0.6  # a word whose takes have less confidence than this, on average, is weak
 
 
@@ -82,10 +83,10 @@ def check_voice(
     again = [each for each in records if each["state"] in _RECORD_AGAIN]
     again.sort(key=lambda each: (_RECORD_AGAIN.index(each["state"]), each["fit"] or 0))
     mistakes = Counter(
-        (word.text, take["heard"])
+        (word.text, take["rival"])
         for own, word in listed.items()
         for take in by_word[own]
-        if take["heard"] and not take["correct"]
+        if take["rival"]
     )
     confusions = [{"said": a, "heard": b, "count": n} for (a, b), n in mistakes.most_common()]
     return VoiceCheck(takes, records, confusions, [each["word"] for each in again])
@@ -122,9 +123,14 @@ def _take_record(number: int, take: Take, result: Result | None) -> Record:
         "unlabelled": take.pseudo_labelled,
         "fit": result and round(confidence_in(take, result), 3),
         "heard": result and result.word,
-        "nearest": result and result.alternatives[0].word,
+        "rival": result and _rival_of(take, result),
         "correct": result and label(result.word or "") == label(take.text),
     }
+
+
+def _rival_of(take: Take, result: Result) -> str | None:
+    close = (each.word for each in result.alternatives if each.confidence >= _CLOSE)
+    return next((word for word in close if label(word) != label(take.text)), None)
 
 
 def _word_record(word: Word, takes: Sequence[Record], is_taught: bool, is_mute: bool) -> Record:

@@ -77,7 +77,7 @@ def _voice_lines(found: VoiceCheck) -> Iterator[str]:
         yield f"{word['word']}\t{word['state']}\t{about}"
     for each in found.confusions:
         times = "once" if each["count"] == 1 else f"{each['count']} times"
-        yield f"{each['said']!r} was heard as {each['heard']!r} {times}"
+        yield f"{each['said']!r} was confused with {each['heard']!r} {times}"
     yield f"record again: {', '.join(found.record_again) or 'nothing'}"
 
 

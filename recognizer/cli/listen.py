@@ -58,10 +58,12 @@ def run(options: Namespace) -> int:
     actions = ActionsFile.read(options.actions) if options.actions else ActionsFile()
     _check_usage(options, actions)
     options.model = load_model(options.model)
-    with stopped_by_signals(), warning_once("recognizer.lexicon.wordlist"), ExitStack() as stack:
+    with stopped_by_signals() as ignore_signals, ExitStack() as stack:
+        stack.enter_context(warning_once("recognizer.lexicon.wordlist"))
         session = _session(options, actions, stack)
         with suppress(KeyboardInterrupt), ExitStack() as listening:
             listening.callback(session.finish)
+            listening.callback(ignore_signals)  # so that none cuts the last save short
             listening.enter_context(filtering(session.status))
             if session.sound.name != "-":
                 listening.enter_context(drivers_silenced())

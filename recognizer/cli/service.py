@@ -4,7 +4,7 @@ import logging
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -12,12 +12,15 @@ _STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(sig
 
 
 @contextmanager
-def stopped_by_signals() -> Iterator[None]:
-    """A service manager's first signal acts as Ctrl-C. Later ones spare the last save."""
+def stopped_by_signals() -> Iterator[Callable[[], None]]:
+    """A service manager's signal acts as Ctrl-C, until the function that this gives is called."""
 
-    def stop(*_: object) -> None:
+    def ignore_signals() -> None:
         for number in taken:
             signal.signal(number, lambda *_: None)
+
+    def stop(*_: object) -> None:
+        ignore_signals()
         raise KeyboardInterrupt
 
     is_main = threading.current_thread() is threading.main_thread()
@@ -26,7 +29,7 @@ def stopped_by_signals() -> Iterator[None]:
     try:
         for number in taken:
             signal.signal(number, stop)
-        yield
+        yield ignore_signals
     finally:
         for number in taken:
             signal.signal(number, signal.SIG_DFL)

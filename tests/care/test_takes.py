@@ -86,9 +86,15 @@ def test_the_check_names_weak_and_confused_words_and_what_to_record(isoword, spe
     assert found["confusions"] == [{"said": "today", "heard": "tomorrow", "count": 1}]
     lines = isoword("check", "--words", words, "--speaker", voice).out.splitlines()
     assert lines[-2:] == [
-        "'today' was heard as 'tomorrow' once",
+        "'today' was confused with 'tomorrow' once",
         "record again: 李明, today, Caoimhe, 灯",
     ]
+
+
+def test_a_rival_that_nearly_wins_is_a_confusion_too(speaker):
+    found = check_voice(speaker, ["seven", "sieben\tS EH1 V AH0 N"])
+    assert found.confusions == [{"said": "seven", "heard": "sieben", "count": 1}]
+    assert found.takes[0]["correct"] and found.record_again == ["seven"]
 
 
 def test_no_take_is_checked_by_a_voice_that_has_heard_it(speaker, monkeypatch):

@@ -27,7 +27,7 @@ def clip(demo):
     return lambda word: (demo / "test" / f"{word}.flac").read_bytes()
 
 
-def post(client, route, **fields):
+def post(client, route, under="api", **fields):
     """Bytes are sent as files."""
 
     def part(value):
@@ -36,7 +36,7 @@ def post(client, route, **fields):
         return (io.BytesIO(value), "clip.wav") if isinstance(value, bytes) else value
 
     form = {name: part(value) for name, value in fields.items()}
-    return client.post(f"/api/{route}", data=form, content_type="multipart/form-data")
+    return client.post(f"/{under}/{route}", data=form, content_type="multipart/form-data")
 
 
 def refusal(response, status=400):
@@ -217,6 +217,33 @@ def test_an_older_speaker_is_enrolled_again_unless_its_config_names_a_file(clien
     assert post(client, "words", words="yes", speaker=older.to_bytes()).status_code == 200
     naming = replace(older, config={"stages": [{"adapter": "eigenvoice", "space": "my.voices"}]})
     assert "names files" in refusal(post(client, "words", words="yes", speaker=naming.to_bytes()))
+
+
+def test_the_pages_own_routes_follow_no_path_in_an_uploaded_config(client, demo_speaker):
+    config = {"stages": [{"adapter": "eigenvoice", "space": "my.voices"}]}
+    naming = replace(demo_speaker, config=config, takes=demo_speaker.takes[:1]).to_bytes()
+    for route, fields in (("check", {}), ("enroll", {"keep": "1", "keep_text": "bravo"})):
+        answer = post(client, route, under="page", words="bravo", speaker=naming, **fields)
+        assert "names files" in refusal(answer)
+
+
+@pytest.mark.parametrize(
+    ("route", "fields", "status"),
+    [
+        ("open", {}, 400),
+        ("enroll", {"words": "a", "keep": "one", "keep_text": "a"}, 400),
+        ("enroll", {"words": "a", "keep": "3", "keep_text": "a"}, 400),
+        ("enroll", {"words": "a"}, 400),
+        *((route, {}, 404) for route in ("load", "save", "heard")),
+    ],
+)
+def test_the_pages_own_routes_refuse_bad_input_and_files_not_given(client, route, fields, status):
+    assert refusal(post(client, route, under="page", **fields), status)
+
+
+def test_a_voice_of_one_silent_take_says_why_it_is_none(client):
+    answer = post(client, "enroll", under="page", audio=silence(), text="a", words="a").json
+    assert answer["speaker"] is None and "silent" in answer["takes"][0]["left_out"]
 
 
 @pytest.mark.parametrize("host", ["localhost:8765", "127.0.0.1:9000", "[::1]:8765", "LOCALHOST"])
