@@ -4,6 +4,7 @@ import csv
 import io
 from pathlib import Path
 
+from recognizer.audio.clip import Audio
 from recognizer.enrolling.loading import SpeakerSource
 from recognizer.errors import StoredFileError
 from recognizer.files.archive import open_archive
@@ -11,7 +12,7 @@ from recognizer.files.disk import PathLike, write_atomically
 from recognizer.lexicon.spelling import is_letter
 from recognizer.speakers.speaker import SPEAKER_VERSION, Speaker
 from recognizer.speakers.speaker_file import read_unadapted
-from recognizer.speakers.take import Take
+from recognizer.speakers.take import compact
 
 _MANIFEST = "metadata.csv"  # by this name, the folder itself reads as a corpus
 _LONGEST_NAME = 40
@@ -26,7 +27,7 @@ def export_takes(speaker: SpeakerSource, folder: PathLike) -> list[Path]:
     writer.writerow(["path", "text"])
     for number, take in enumerate(speaker.takes, 1):
         name = "".join(each if is_letter(each) else "_" for each in take.text[:_LONGEST_NAME])
-        files[path := Path(folder, f"{number:03}_{name}.wav")] = wav_of(take)
+        files[path := Path(folder, f"{number:03}_{name}.wav")] = wav_of(take.audio)
         writer.writerow([path.name, take.text])
     paths = list(files)
     files[Path(folder, _MANIFEST)] = table.getvalue().encode()
@@ -38,8 +39,8 @@ def export_takes(speaker: SpeakerSource, folder: PathLike) -> list[Path]:
     return paths
 
 
-def wav_of(take: Take) -> bytes:
+def wav_of(audio: Audio) -> bytes:
     from scipy.io import wavfile  # libsndfile would stamp the time into a file of floats
 
-    wavfile.write(file := io.BytesIO(), take.audio.rate, take.stored_samples)
+    wavfile.write(file := io.BytesIO(), audio.rate, compact(audio.samples))
     return file.getvalue()

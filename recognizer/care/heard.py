@@ -12,7 +12,6 @@ from recognizer.care.exporting import wav_of
 from recognizer.decoding.results import Result
 from recognizer.errors import StoredFileError
 from recognizer.files.disk import PathLike, explain, write_atomically
-from recognizer.speakers.take import Take
 
 MOST_KEPT = 30
 _OURS = re.compile(r"heard-\d{19,}\.wav")  # nothing else in the folder is ever touched
@@ -36,7 +35,7 @@ class LatelyHeard:
         after = int(clips[-1].stem.removeprefix("heard-")) + 1 if clips else 0
         path = self.folder / f"heard-{max(time.time_ns(), after):019}.wav"
         facts = {"word": result.word, "confidence": result.confidence, "time": time.time()}
-        write_atomically(path, wav_of(Take(audio, "", "")))
+        write_atomically(path, wav_of(audio))
         write_atomically(path.with_suffix(".json"), json.dumps(facts).encode())
         for oldest in clips[: 1 - MOST_KEPT]:
             self.forget(oldest.stem)

@@ -16,7 +16,7 @@ from recognizer.hmm.word_chains import WordChains
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.phones import Pronunciation
 from recognizer.speakers.backup import back_up_other_takes
-from recognizer.speakers.take import Take
+from recognizer.speakers.take import Take, compact
 
 SPEAKER_VERSION = 2  # 1 adapts one stream
 
@@ -87,7 +87,7 @@ class Speaker:
 
     def to_bytes(self) -> bytes:
         """The content of a speaker file."""
-        arrays = {f"take.{n}": take.stored_samples for n, take in enumerate(self.takes)}
+        arrays = {f"take.{n}": compact(take.audio.samples) for n, take in enumerate(self.takes)}
         try:
             adaptation = pack(self.adaptation, arrays)
         except (TypeError, ValueError) as problem:

@@ -29,21 +29,24 @@ class Take:
 
     @cached_property
     def digest(self) -> str:
-        """Of its sound alone, so it is known again under another word or number."""
-        return hashlib.sha256(self.audio.samples.tobytes()).hexdigest()[:16]
-
-    @property
-    def stored_samples(self) -> np.ndarray:
-        """(n,): 16-bit integers, where that loses nothing."""
-        samples = self.audio.samples
-        whole = np.clip(samples * _FULL_SCALE, -_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
-        return whole if np.array_equal(whole / np.float32(_FULL_SCALE), samples) else samples
+        return sound_digest(self.audio)
 
     @property
     def header(self) -> dict[str, Any]:
         """As a speaker file lists it."""
         marks = {"learn": self.learn, "guessed": self.pseudo_labelled, "sound": self.is_sound}
         return {"text": self.text, "rate": self.audio.rate, "typed": self.typed, **marks}
+
+
+def sound_digest(audio: Audio) -> str:
+    """By this a take is known again under another word or number."""
+    return hashlib.sha256(audio.samples.tobytes()).hexdigest()[:16]
+
+
+def compact(samples: np.ndarray) -> np.ndarray:
+    """(n,): 16-bit integers, where that loses nothing."""
+    whole = np.clip(samples * _FULL_SCALE, -_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
+    return whole if np.array_equal(whole / np.float32(_FULL_SCALE), samples) else samples
 
 
 def stored_takes(archive: Archive) -> tuple[Take, ...]:

@@ -16,7 +16,7 @@ from recognizer.files.disk import write_atomically
 from recognizer.files.locking import locked
 from recognizer.hmm.model import AcousticModel
 from recognizer.speakers.speaker import Speaker
-from recognizer.speakers.take import Take
+from recognizer.speakers.take import sound_digest
 from recognizer.unlabelled.take_pool import with_pseudo_labels
 
 logger = logging.getLogger(__name__)
@@ -79,6 +79,6 @@ class OnlineEnrollment:
         config = config_of(earlier) if earlier else load_config("auto")
         lexicon = earlier.lexicon(model) if earlier else model.lexicon
         corrected = {take.digest for take in before if not take.pseudo_labelled}
-        clips = [clip for clip in clips if Take(clip.audio, "", "").digest not in corrected]
+        clips = [clip for clip in clips if sound_digest(clip.audio) not in corrected]
         takes = with_pseudo_labels(before, clips, vocabulary, model, lexicon)
         return None if takes == before else enroll_takes(takes, len(takes), config, model)

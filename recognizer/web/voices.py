@@ -124,7 +124,7 @@ def _described(speaker: Speaker) -> Json:
             "seconds": take.audio.seconds,
             "learn": take.learn,
             "digest": take.digest,
-            "audio": in_base64(wav_of(take)),
+            "audio": in_base64(wav_of(take.audio)),
         }
         for take in speaker.takes
     ]

@@ -215,22 +215,26 @@ def test_another_word_gets_no_tick_and_can_be_moved_or_taught(page, record):
     expect(row(page, "zero")).to_contain_text("Taught by one take")
 
 
-def test_stop_straight_after_a_word_keeps_it(page, microphone):
+@pytest.mark.parametrize(
+    ("button", "outcome"), [("record", "#rows .takes .good"), ("listen", "#commands li")]
+)
+def test_stop_straight_after_a_word_keeps_it(page, microphone, button, outcome):
     write_reading(microphone, ["hello"], last_pause=5)
-    page.evaluate("""() => {
-        const [meter, button] = ["enroll-level", "record"].map((id) => document.getElementById(id));
+    stop_as_it_fades = """(id) => {
+        const [meter, button] = ["enroll-level", id].map((each) => document.getElementById(each));
         let [frames, quiet] = [0, 0];
         const watcher = new MutationObserver(() => {
             [frames, quiet] = meter.value > 0.5 ? [frames + 1, 0] : [frames, quiet + 1];
             if (frames > 8 && quiet) watcher.disconnect(), button.click();
         });
         watcher.observe(meter, { attributes: true });
-    }""")
+    }"""
+    page.evaluate(stop_as_it_fades, button)
     use_words(page, ["hello"])
     expect(page.locator("#prompt")).to_have_text("hello")
-    page.locator("#record").click()
-    expect(page.locator("#record")).to_have_text("Record the prompts")
-    expect(row(page, "hello").locator("li")).to_have_class("good")
+    page.locator(f"#{button}").click()
+    expect(page.locator(outcome)).to_have_count(1)
+    expect(page.locator(f"#{button}")).not_to_have_text("Stop")
 
 
 def test_a_microphone_that_is_muted_ends_or_is_denied_gets_advice(page, microphone, demo):
