@@ -71,7 +71,7 @@ class _Reader:
         if sentences is not None and not _is_texts(sentences):
             raise ConfigError(f"{where}: sentences must name files or folders of templates")
         others = [each for each in self.modes if each != name]
-        if ("timeout" in given) < ("then" in given):
+        if "then" in given and "timeout" not in given:
             raise ConfigError(f"{where}: `then` needs a timeout")
         if "timeout" in given and "then" not in given and len(others) != 1:
             raise ConfigError(f"{where}: say which mode follows its timeout, with `then: MODE`")

@@ -13,9 +13,10 @@ from recognizer.errors import IsowordError
 from recognizer.files.disk import PathLike, version_of
 from recognizer.files.text import read_lines
 from recognizer.handsfree.actions_file import Mode
-from recognizer.recognition.household import named_members
+from recognizer.recognition.household import named_members, require_comparable
 from recognizer.recognition.recognizer import Recognizer, require_known_names
 from recognizer.sentences.sources import as_given, template_files
+from recognizer.speakers.speaker import Speaker
 
 logger = logging.getLogger(__name__)
 
@@ -58,7 +59,8 @@ class Listeners:
             for name, mode in modes.items()
         }
         self._seen, self._next_look = self._versions(), 0.0
-        self.by_mode = self._built()
+        self._voice = self._loaded_speaker()
+        self.by_mode = self._built(self._voice)
         require_known_names(arguments.get("thresholds") or {}, self.by_mode.values())
 
     def update(self, *, at_once: bool = False) -> None:
@@ -73,7 +75,9 @@ class Listeners:
         changed = {path for path, _ in versions.items() ^ self._seen.items()}
         lists, self._seen = changed - set(self._speaker_files()), versions
         try:
-            self.by_mode = self._built()
+            voice = self._voice if changed == lists else self._loaded_speaker()
+            self.by_mode = self._built(voice) if lists else self._with_voice(voice)
+            self._voice = voice
         except IsowordError as problem:
             logger.error("%s; still listening for the earlier words", problem)
             return
@@ -82,22 +86,33 @@ class Listeners:
         elif not (self._learning or at_once):
             logger.info("%s: has changed; listening for that voice", min(map(str, changed)))
 
-    def _built(self) -> dict[str, Recognizer]:
-        arguments, model = dict(self._arguments), self._arguments["model"]
-        if members := named_members(speaker := self._speaker()):
-            speaker = {name: load_speaker(each, model=model) for name, each in members.items()}
-        elif speaker:
-            speaker = load_speaker(speaker, model=model)
-        arguments["speaker"], built = speaker, dict[str, Recognizer]()
+    def _with_voice(self, voice: Any) -> dict[str, Recognizer]:
+        """Unless it pronounces some word anew, the lists need not be read again."""
+        model, earlier = self._arguments["model"], self._voice
+        known = earlier.lexicon(model) if isinstance(earlier, Speaker) else model.lexicon
+        if not isinstance(voice, Speaker) or voice.lexicon(model).entries != known.entries:
+            return self._built(voice)
+        adapted = voice.adapted(model)
+        if self._arguments.get("only_speaker"):
+            require_comparable("the speaker", adapted, model)
+        renewed = {each: each.with_model(adapted) for each in set(self.by_mode.values())}
+        return {mode: renewed[each] for mode, each in self.by_mode.items()}
+
+    def _built(self, voice: Any) -> dict[str, Recognizer]:
+        arguments, built = self._arguments | {"speaker": voice}, dict[str, Recognizer]()
         for words, sentences in self._lists.values():
             if (key := repr((words, sentences))) not in built:
                 listed = {"words": words, "sentences": sentences}
                 built[key] = _ModeRecognizer(self._phrase, **listed, **arguments)
         return {name: built[repr(lists)] for name, lists in self._lists.items()}
 
-    def _speaker(self) -> Any:
-        has_learnt = self._learning and version_of(self._learning)
-        return self._learning if has_learnt else self._arguments.get("speaker")
+    def _loaded_speaker(self) -> Any:
+        """None, a speaker, or a household's members by name."""
+        has_learnt, model = self._learning and version_of(self._learning), self._arguments["model"]
+        source = self._learning if has_learnt else self._arguments.get("speaker")
+        if members := named_members(source):
+            return {name: load_speaker(each, model=model) for name, each in members.items()}
+        return load_speaker(source, model=model) if source else None
 
     def _speaker_files(self) -> Iterator[PathLike]:
         given = as_given(self._learning or self._arguments.get("speaker") or ())

@@ -2,7 +2,6 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,7 @@ class Take:
     pseudo_labelled: bool = False  # by the recogniser; `typed` is then how its word was listed
     is_sound: bool = False  # screening found it to be no speech, but a sound such as a click
 
-    @cached_property
+    @property
     def digest(self) -> str:
         return sound_digest(self.audio)
 

@@ -2,7 +2,6 @@
 
 import mimetypes
 from pathlib import Path
-from typing import Any
 
 from flask import Flask, Response, request, send_file
 from werkzeug.exceptions import HTTPException
@@ -17,9 +16,8 @@ from recognizer.web import forms
 from recognizer.web.guards import MAX_RECORDINGS, MAX_REQUEST_BYTES, guard
 from recognizer.web.service import SAMPLE_CLIP, Service
 from recognizer.web.voice_routes import voice_routes
-from recognizer.web.voices import Voices
+from recognizer.web.voices import Json, Voices
 
-Json = dict[str, Any]
 _ANY_LEVEL = 1000.0  # decibels
 
 

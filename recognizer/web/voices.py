@@ -51,9 +51,8 @@ class Voices:
         """
         earlier = self._service.speaker(content)
         stored = earlier.takes if earlier else ()
-        changed = {
-            n: text for n, text in kept.items() if [text] != [t.text for t in stored[n - 1 : n]]
-        }
+        words_now = {number: take.text for number, take in enumerate(stored, 1)}
+        changed = {number: text for number, text in kept.items() if words_now.get(number) != text}
         all_stored = edited(stored, (), changed)
         takes = [replace(all_stored[number - 1], name=f"take {number}") for number in kept]
         new, count = self._service.takes_of(recordings, words), len(takes)
