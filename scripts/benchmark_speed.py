@@ -118,7 +118,7 @@ def operations(folder: Path, name: str) -> str:
 
         return patch.object(owner, function, counted)
 
-    def active_products(_, sums, units, weights):
+    def active_products(sums, units, *_):
         return np.count_nonzero(units > 0) * sums.shape[1]
 
     def rough_products(scores, _, observations):
@@ -127,7 +127,7 @@ def operations(folder: Path, name: str) -> str:
     with (
         counting(Network, "_run", "network", lambda out, *_: len(out) * NETWORK_PRODUCTS),
         counting(Correction, "offsets", "network", lambda _, c, x: len(x) * c.weights[0].size),
-        counting(correction, "_add_active_units", "network", active_products),
+        counting(correction, "_sparse_layer", "network", active_products),
         counting(MixtureScorer, "_score", "Gaussians", lambda _, s, x: len(x) * s.table.size),
         counting(RoughScorer, "__call__", "Gaussians", rough_products),
     ):

@@ -14,7 +14,8 @@ def clipped_share(samples: np.ndarray) -> float:
 
 def declipped(samples: np.ndarray) -> np.ndarray:
     """Samples (n,) with a parabola on each flat top, as steep as the waveform at its two ends."""
-    if _flat_share(at_peak := _at_peak(samples)) <= MOST_CLIPPED:
+    at_peak = _at_peak(samples)
+    if np.count_nonzero(at_peak) <= MOST_CLIPPED * len(samples) or not _flat_share(at_peak):
         return samples
     limits = samples * at_peak
     bounds = np.flatnonzero(np.diff(np.sign(limits), prepend=2, append=2))

@@ -9,16 +9,13 @@ import numpy as np
 from recognizer.decoding.clip_scorer import ClipScorer
 from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.errors import StoredFileError
-from recognizer.hmm.contexts import SILENCE
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.hmm.scores import Scores
 from recognizer.hmm.streams import FeatureStream
 from recognizer.lexicon.word import Word
-from recognizer.search.compiler import chain_graph
 from recognizer.search.prefix_tree import PrefixTree
 from recognizer.search.spelling import state_runs
-from recognizer.search.viterbi import best_path
 
 _FEW_WORDS = 12  # so few cost less to score in full than to choose among
 _LEAST_FINALISTS = 5
@@ -48,7 +45,7 @@ class Decoder:
         self.tree = PrefixTree.of_runs(self._runs, model.topology)
         self._least_frames = min(map(len, self._runs))
         self._scorer = cache(partial(model.first_stream.densities.scorer, self.tree.states))
-        self._graph = cache(lambda run: chain_graph([SILENCE, *self._runs[run], SILENCE]))
+        self._branch = cache(lambda run: PrefixTree.of_runs([self._runs[run]], model.topology))
 
     def decode(self, clip: ObservedClip) -> Hypothesis:
         scorer = ClipScorer(self.model, clip, least_frames=self._least_frames, trim=True)
@@ -111,11 +108,11 @@ class Decoder:
     def _path(self, scores: Scores, runs: np.ndarray, word: int) -> np.ndarray:
         """Of a finalist that fits in the clip."""
         first, end = self._first_runs[word : word + 2]
-        graph = self._graph(int(first + runs[first:end].argmax()))
-        path = best_path(graph, self.model.topology, scores)
+        branch = self._branch(int(first + runs[first:end].argmax()))
+        path = branch.align(scores.values.take(scores.states.searchsorted(branch.states), axis=0))
         if path is None:
             raise StoredFileError(f"{self.model.name}: gives scores that are not finite")
-        return path.frames
+        return path
 
 
 def _with_estimates(exact: np.ndarray, estimates: np.ndarray) -> np.ndarray:

@@ -25,6 +25,12 @@ class Hypothesis:
     def best(self) -> int:
         return int(self.scores.argmax())
 
+    def leaders(self, count: int) -> list[int]:
+        """The best candidates in order. Those that tie keep the list's order."""
+        losses, place = -self.scores, min(count, len(self.scores)) - 1
+        (near,) = (losses <= np.partition(losses, place)[place]).nonzero()
+        return sorted(near.tolist(), key=losses.item)[:count]
+
     @property
     def word(self) -> Word:
         return self.candidates[self.best]

@@ -10,8 +10,8 @@ from recognizer.hmm.rough_scores import RoughScores
 from recognizer.hmm.scores import Scores
 from recognizer.hmm.streams import FeatureStream
 from recognizer.hmm.topology import Topology
-from recognizer.search.compiler import phone_loop
-from recognizer.search.viterbi import best_path
+from recognizer.runtime.kernels import light_kernel
+from recognizer.search.free_phones import free_phone_scores
 
 _SHORTLIST = 64  # tied states; scoring every mixture would cost more than recognising the word
 _ONE_PHONE = np.full(8, 1 / 8)  # averages over about that many frames
@@ -43,26 +43,21 @@ class PathFit:
         found = _shortlist(stream, observations, path, rough)
         # A phone that has no state on the shortlist may still be passed, at the shortlist's mean.
         free = found.with_phone_states(topology, found.values.sum(axis=0) / len(found.states))
-        along, loop = found.along(path), best_path(phone_loop(topology), topology, free)
-        shortfalls = free.along(loop.frames if loop else path) - along
+        along = found.along(path)
+        shortfalls = free_phone_scores(topology, free) - along
         speech = path != SILENCE
         bounds = run_bounds(path[speech])
         frames, stays = int(bounds[-1]), bounds[1:] - bounds[:-1]
 
-        phone_of, best = topology.tree.origins[:, 0], found.values.max(axis=0)
-        is_own = phone_of[found.states, None] == phone_of[path]
-        own_phone = found.values.max(axis=0, where=is_own, initial=-np.inf)
-        edges = run_bounds(phone_of[path])
-        by_phone = np.add.reduceat(best - np.array([along, own_phone]), edges[:-1], axis=1)
-        by_phone = (by_phone / (edges[1:] - edges[:-1]))[:, speech[edges[:-1]]]
+        phone_of = topology.tree.origins[:, 0]
+        by_phone = _phone_shortfalls(found.values, phone_of[found.states], phone_of[path], along)
         return cls(
             frames,
             float(shortfalls.sum()) / frames,
             float(np.convolve(shortfalls, _ONE_PHONE).max()),
             float((along - found.values[SILENCE]) @ speech) / frames,
             int(np.count_nonzero(stays == 1)) / len(stays),
-            by_phone.shape[1],
-            *(by_phone.sum(axis=1) / by_phone.shape[1]).tolist(),
+            *by_phone,
         )
 
     def evidence(self, scores: np.ndarray) -> np.ndarray:
@@ -76,6 +71,31 @@ class PathFit:
         lead = math.asinh(min((best - second) / self.frames, 5))
         by_phone = math.log(self.phones), *map(math.asinh, (self.phone_shortfall, self.wrong_phone))
         return np.array([1.0, *by_frame, self.rushed, *sizes, lead, *by_phone])
+
+
+@light_kernel(lambda scores, *_: scores.size)
+def _phone_shortfalls(
+    scores: np.ndarray, row_phones: np.ndarray, path_phones: np.ndarray, along: np.ndarray
+) -> tuple[int, float, float]:
+    """The last three fields of a `PathFit`. scores is (rows, frames)."""
+    best, own_phone = along.copy(), along.copy()
+    for row in range(len(scores)):
+        values, phone = scores[row], row_phones[row]
+        for t in range(len(along)):
+            best[t] = values[t] if values[t] > best[t] else best[t]
+            is_better = (path_phones[t] == phone) & (values[t] > own_phone[t])
+            own_phone[t] = values[t] if is_better else own_phone[t]
+    phones, shortfall, wrong_phone, start = 0, 0.0, 0.0, 0
+    for end in range(1, len(along) + 1):
+        if end < len(along) and path_phones[end] == path_phones[start]:
+            continue
+        if path_phones[start] != SILENCE:
+            phones += 1
+            for t in range(start, end):
+                shortfall += (best[t] - along[t]) / (end - start)
+                wrong_phone += (best[t] - own_phone[t]) / (end - start)
+        start = end
+    return phones, shortfall / phones, wrong_phone / phones
 
 
 def _shortlist(

@@ -47,11 +47,15 @@ class Result:
 
 def phones_on(path: np.ndarray, topology: Topology, clip: Segment) -> tuple[Phone, ...]:
     """From the tied state of each of a clip's frames (frames,)."""
-    changes = run_bounds(path)
-    speech = np.flatnonzero(path[changes[:-1]] != SILENCE)
-    firsts = changes[speech[::STATES_PER_PHONE]]
-    ends = changes[speech[STATES_PER_PHONE - 1 :: STATES_PER_PHONE] + 1]
-    frame_seconds = clip.audio.seconds / len(path)
-    starts, stops = np.round(clip.start + frame_seconds * np.array([firsts, ends]), 3).tolist()
-    names = [topology.phones[n] for n in topology.tree.origins[path[firsts], 0]]
-    return tuple(map(Phone, names, starts, stops))
+    bounds, start, seconds = run_bounds(path), float(clip.start), clip.audio.seconds / len(path)
+    phones, frames = topology.tree.origins[path[bounds[:-1]], 0].tolist(), bounds.tolist()
+    visits = [visit for visit, phone in enumerate(phones) if phone != SILENCE]
+    firsts, lasts = visits[::STATES_PER_PHONE], visits[STATES_PER_PHONE - 1 :: STATES_PER_PHONE]
+    return tuple(
+        Phone(
+            topology.phones[phones[first]],
+            round(start + seconds * frames[first], 3),
+            round(start + seconds * frames[last + 1], 3),
+        )
+        for first, last in zip(firsts, lasts, strict=False)
+    )

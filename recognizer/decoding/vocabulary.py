@@ -4,8 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-
-import numpy as np
+from itertools import chain
 
 from recognizer.audio.clip import Segment
 from recognizer.decoding.confidence import (
@@ -96,15 +95,15 @@ class Vocabulary(ABC):
     def _result(self, segment: Segment, found: Hypothesis | None, point: OperatingPoint) -> Result:
         if found is None:
             return Result(None, 0.0, round(segment.start, 3), round(segment.end, 3), (), ())
-        sure, ranks = confidences(found, point), np.argsort(-found.scores, kind="stable")
+        sure = confidences(found, point)
         alternatives = tuple(
             Alternative(found.candidates[rank].text, float(sure[rank]))
-            for rank in ranks[: self.answering.top]
+            for rank in found.leaders(self.answering.top)
         )
         best, phones = alternatives[0], phones_on(found.clip_path, self.model.topology, segment)
         word = best.word if best.confidence >= self.answering.needs([best.word]) else None
-        shares = np.ravel(found.own_spans if found.own_spans or phones else (0, 1))
-        times = np.round(segment.start + segment.audio.seconds * shares, 3).tolist()
+        spans = found.own_spans if found.own_spans or phones else [(0, 1)]
+        times = [round(float(segment.start + segment.audio.seconds * x), 3) for x in chain(*spans)]
         times += [time for phone in phones for time in (phone.start, phone.end)]
         return Result(word, best.confidence, min(times), max(times), alternatives, phones)
 

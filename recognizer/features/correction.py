@@ -5,12 +5,14 @@ adapters transform them as before. The `feature-correction` stage learns it.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from recognizer.runtime.kernels import light_kernel
 
 NEIGHBOURS = np.array([-9, -6, -3, 0, 3, 6, 9])  # in frames
+_CACHE_LINE = 64  # bytes
 
 
 def neighbour_frames(centres: np.ndarray, frames: int) -> np.ndarray:
@@ -30,10 +32,13 @@ class Correction:
     def offsets(self, inputs: np.ndarray) -> np.ndarray:
         """(n, dimensions) from standardised inputs (n, neighbours * features)."""
         sums = inputs @ self.weights[0] + self.biases[0]
-        for weights, biases in zip(self.weights[1:], self.biases[1:], strict=True):
-            below, sums = sums.astype(np.float32, copy=False), biases[None].repeat(len(sums), 0)
-            _add_active_units(sums, below, weights)
+        for weights, biases in self._later_layers:
+            sums = _sparse_layer(sums.astype(np.float32, copy=False), weights, biases)
         return sums
+
+    @cached_property
+    def _later_layers(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        return list(zip(map(_aligned, self.weights[1:]), self.biases[1:], strict=True))
 
     def __call__(self, features: np.ndarray, unheard: slice, frames: slice) -> np.ndarray:
         """These frames corrected (frames, dimensions), from all but the `unheard` features."""
@@ -49,26 +54,40 @@ class Correction:
         return self.centre[:size] + self.scale[:size] * (standard[frames, :size] + offsets)
 
 
-def _add_all_units(sums: np.ndarray, units: np.ndarray, weights: np.ndarray) -> None:
-    sums += np.maximum(units, 0) @ weights
+def _aligned(weights: np.ndarray) -> np.ndarray:
+    """A copy that begins on a cache line, so that no vector load straddles two."""
+    spare = np.empty(weights.size + _CACHE_LINE // 4, np.float32)
+    copy = spare[-spare.ctypes.data % _CACHE_LINE // 4 :][: weights.size].reshape(weights.shape)
+    copy[:] = weights
+    return copy
 
 
-@light_kernel(lambda sums, *_: sums.size // 25, twin=_add_all_units)
-def _add_active_units(sums: np.ndarray, units: np.ndarray, weights: np.ndarray) -> None:
-    """The same, but passing over the units that are off, which four in five are."""
-    active = np.empty(len(weights) + 4, np.int64)
-    levels = np.empty(len(weights) + 4, np.float32)
+def _dense_layer(units: np.ndarray, weights: np.ndarray, biases: np.ndarray) -> np.ndarray:
+    return np.maximum(units, 0) @ weights + biases
+
+
+@light_kernel(lambda units, _, biases: len(units) * len(biases) // 25, twin=_dense_layer)
+def _sparse_layer(units: np.ndarray, weights: np.ndarray, biases: np.ndarray) -> np.ndarray:
+    """The same, but passing over the units that are off, which most are."""
+    sums = np.empty((len(units), len(biases)), np.float32)
+    active = np.empty(len(weights) + 8, np.uint32)
+    levels = np.empty(len(weights) + 8, np.float32)
     for t in range(len(units)):
-        count = 0
+        count = np.uint32(0)
         for unit in range(len(weights)):
             active[count], levels[count] = unit, units[t, unit]
-            count += not units[t, unit] <= 0  # no branch, and NaN is passed on
-        for spare in range(count, count + 4):
+            count += np.uint32(not units[t, unit] <= 0)  # no branch, and NaN is passed on
+        for spare in range(count, count + 8):
             active[spare], levels[spare] = 0, 0
-        # Four at a time, since storing a sum costs more than adding to it.
-        for n in range(0, count, 4):
-            i, j, k, m = active[n], active[n + 1], active[n + 2], active[n + 3]
-            a, b, c, d = levels[n], levels[n + 1], levels[n + 2], levels[n + 3]
-            for out in range(sums.shape[1]):
-                half = a * weights[i, out] + b * weights[j, out]
-                sums[t, out] += half + c * weights[k, out] + d * weights[m, out]
+        for out in range(len(biases)):
+            sums[t, out] = biases[out]
+        # Eight at a time, since storing a sum costs more than adding to it. A loop over the eight
+        # would not run on all vector lanes at once.
+        for n in range(0, count, 8):
+            i, j, k, m, p, q, r, s = active[n : n + 8]
+            a, b, c, d, e, f, g, h = levels[n : n + 8]
+            for out in range(len(biases)):
+                total = a * weights[i, out] + b * weights[j, out] + c * weights[k, out]
+                total += d * weights[m, out] + e * weights[p, out] + f * weights[q, out]
+                sums[t, out] += total + g * weights[r, out] + h * weights[s, out]
+    return sums

@@ -28,8 +28,9 @@ def power_spectrum(samples: np.ndarray, window: int, hop: int, fft_size: int) ->
     strides = (hop * padded.itemsize, padded.itemsize)
     windows = np.ndarray((len(frames), window), padded.dtype, padded, strides=strides)
     np.multiply(windows, _hann(window), out=frames[:, :window])
-    spectrum = np.fft.rfft(frames, norm="forward")
-    return np.square(spectrum.real) + np.square(spectrum.imag)
+    parts = np.fft.rfft(frames, norm="forward").view(np.float32)
+    np.square(parts, out=parts)
+    return parts[:, ::2] + parts[:, 1::2]
 
 
 def warped_bins(power: np.ndarray, factor: float) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from recognizer.hmm.mixture_kernels import sum_components
+from recognizer.hmm.mixture_kernels import members_of, sum_components
 
 # From observations (frames, dimensions) to float32 log likelihoods (states, frames).
 Scorer = Callable[[np.ndarray], np.ndarray]
@@ -31,8 +31,7 @@ def moments_of(observations: np.ndarray) -> np.ndarray:
     frames, dimensions = observations.shape
     moments = np.empty((frames, 1 + 2 * dimensions), np.float32)
     moments[:, 0] = 1
-    moments[:, 1 : 1 + dimensions] = observations
-    np.square(observations, out=moments[:, 1 + dimensions :])
+    moments[:, 1 : 1 + dimensions], moments[:, 1 + dimensions :] = observations, observations**2
     return moments
 
 
@@ -98,11 +97,7 @@ class Gaussians:
 
     def members(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The Gaussians of these states, and the bounds of each state among them."""
-        firsts = self.bounds[states]
-        sizes = self.bounds[states + 1] - firsts
-        bounds = np.zeros(len(states) + 1, np.int64)
-        sizes.cumsum(out=bounds[1:])
-        return (firsts - bounds[:-1]).repeat(sizes) + np.arange(bounds[-1]), bounds
+        return members_of(self.bounds, states)
 
     def scorer(self, states: np.ndarray, dimensions: int) -> Scorer:
         members, bounds = self.members(states)

@@ -7,6 +7,19 @@ from recognizer.runtime.kernels import kernel, light_kernel
 _NEGLIGIBLE = 1e-5
 
 
+@light_kernel(lambda _, states: 10 * len(states))
+def members_of(bounds: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """See `Gaussians.members`."""
+    ends = np.zeros(len(states) + 1, np.int64)
+    for n, state in enumerate(states):
+        ends[n + 1] = ends[n] + bounds[state + 1] - bounds[state]
+    members = np.empty(ends[-1], np.int64)
+    for n, state in enumerate(states):
+        for place in range(ends[n], ends[n + 1]):
+            members[place] = bounds[state] + place - ends[n]
+    return members, ends
+
+
 def _sum_components_in_numpy(
     scores: np.ndarray, bounds: np.ndarray, peaks: np.ndarray, sums: np.ndarray
 ) -> None:

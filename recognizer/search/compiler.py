@@ -48,7 +48,7 @@ from recognizer.search.state_graph import (
 )
 from recognizer.search.word_graph import END, START, WordGraph
 
-_SHORTEST_SILENCE = 4  # frames, between two utterances
+SHORTEST_SILENCE = 4  # frames, between two utterances
 _ASIDE, _ASIDE_PAUSE = 10, 7  # frames, at least: of an aside, and of each pause around it
 NO_WORDS = WordGraph(())
 
@@ -86,7 +86,7 @@ def compile_graph(
             builder.link(aside, AFTER_SILENCE, SILENCE_ENDED)
         _WordCompiler(builder, topology, words, parts, (AFTER_SILENCE,)).add_words()
         return builder.graph(words, (AFTER_SENTENCE, AT_END))
-    silence = builder.run((AFTER_PHONE, AFTER_SENTENCE), [SILENCE] * _SHORTEST_SILENCE, QUIET)
+    silence = builder.run((AFTER_PHONE, AFTER_SENTENCE), [SILENCE] * SHORTEST_SILENCE, QUIET)
     builder.link(AT_START, silence)
     builder.link(silence, AFTER_SILENCE, SILENCE_ENDED)
     anywhere = AFTER_SILENCE, AFTER_PHONE, AFTER_SENTENCE

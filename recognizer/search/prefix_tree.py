@@ -1,6 +1,7 @@
 """The fast path for word lists: one tree of tied states, in which words share their beginnings.
 
-It gives every word the score that the general search gives it alone, several times as fast.
+It gives every word the score and the path that the general search gives it alone, several times
+as fast.
 """
 
 from collections.abc import Sequence
@@ -67,10 +68,16 @@ class PrefixTree:
 
         scores is (rows, frames).
         """
-        lead_in = np.zeros(scores.shape[1] + 1, np.float32)
-        scores[SILENCE].cumsum(out=lead_in[1:])
-        tree = self.rows, self.transitions, self.depths, self.is_end
-        return _search(scores, *tree, lead_in, lead_in[-1] - lead_in)[self.ends]
+        return _search(scores, self.rows, self.transitions, self.depths, self.is_end)[0][self.ends]
+
+    def align(self, scores: np.ndarray) -> np.ndarray | None:
+        """The state of each frame (frames,) on the best path through a tree of one run, if any."""
+        totals, leaving, end = _search(
+            scores, self.rows, self.transitions, self.depths, self.is_end
+        )
+        if not totals[-1] > -np.inf:
+            return None
+        return self.states[_trace_back(leaving, self.rows, self.transitions, end)]
 
 
 @light_kernel(lambda scores, rows, *_: scores.shape[1] * len(rows))
@@ -80,20 +87,21 @@ def _search(
     transitions: np.ndarray,
     depths: np.ndarray,
     is_end: np.ndarray,
-    lead_in: np.ndarray,
-    lead_out: np.ndarray,
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray, int]:
     """The best score (nodes,) of a path from the root that leaves the tree at each end node.
 
-    lead_in[t] scores the frames before t and lead_out[t] those from t on. A node depends on its
-    parent alone, so it is run through all frames at once, and one row for each depth is held.
+    A node depends on its parent alone, so it is run through all frames at once, and one row for
+    each depth is held. So the last branch can be traced back: with the scores come its rows
+    (depths + 1, frames + 1), and the frame at which its best path leaves it.
     """
-    frames, deepest = scores.shape[1], 0
+    frames, deepest, end = scores.shape[1], 0, 0
     for depth in depths:
         deepest = max(deepest, depth)
     leaving = np.empty((deepest + 1, frames + 1), np.float32)
-    for t in range(frames + 1):
-        leaving[0, t] = lead_in[t]
+    silence = leaving[0]  # the score of all the frames before each
+    silence[0] = 0
+    for t in range(frames):
+        silence[t + 1] = silence[t] + scores[SILENCE, t]
     totals = np.full(len(rows), -np.inf)
     for node in range(len(rows)):
         entering, left, row = leaving[depths[node] - 1], leaving[depths[node]], scores[rows[node]]
@@ -109,7 +117,26 @@ def _search(
         if is_end[node]:
             total = np.float32(-np.inf)
             for t in range(frames + 1):
-                ending = left[t] + lead_out[t]
+                ending = left[t] - silence[t]
                 total = ending if ending > total else total
-            totals[node] = total
-    return totals
+            totals[node] = total + silence[-1]
+    left = leaving[depths[-1]]
+    for t in range(frames + 1):
+        end = t if left[t] - silence[t] > left[end] - silence[end] else end
+    return totals, leaving, end
+
+
+@light_kernel(lambda leaving, *_: leaving.shape[1])
+def _trace_back(
+    leaving: np.ndarray, rows: np.ndarray, transitions: np.ndarray, end: int
+) -> np.ndarray:
+    """The row of each frame (frames,) on the path that leaves a branch's last node at `end`."""
+    path, t = np.full(leaving.shape[1] - 1, SILENCE), end
+    for node in range(len(rows) - 1, -1, -1):
+        entering, left = leaving[node], leaving[node + 1]
+        out = transitions[1, node] - transitions[0, node]
+        is_entered = rows[node] == SILENCE and entering[t] >= left[t]  # a pause may be skipped
+        while t and not is_entered:
+            t -= 1
+            path[t], is_entered = rows[node], entering[t] >= left[t] - out
+    return path

@@ -170,8 +170,8 @@ def test_with_nowhere_to_cache_it_says_that_it_compiles_and_works(demo, words, t
         tmp_path / "recognizer",
         ignore=shutil.ignore_patterns("__pycache__"),
     )
-    for package in ("hmm", "search"):
-        (tmp_path / "recognizer" / package / "__pycache__").touch()
+    for package in (tmp_path / "recognizer").rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
     (tmp_path / "home").touch()
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))

@@ -14,6 +14,7 @@ from recognizer.lexicon.word import Word
 from recognizer.search import viterbi
 from recognizer.search.compiler import chain_graph, compile_graph, phone_loop
 from recognizer.search.forward_backward import align
+from recognizer.search.free_phones import free_phone_scores
 from recognizer.search.prefix_tree import PrefixTree
 from recognizer.search.spelling import state_runs
 from recognizer.search.viterbi import SearchSettings, best_path
@@ -130,7 +131,7 @@ def test_ruling_out_the_phones_without_a_score_leaves_the_loop_as_good():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_fast_path_gives_each_word_and_phrase_the_score_of_the_general_search(seed):
+def test_the_fast_path_gives_each_word_and_phrase_the_score_and_path_of_the_general_search(seed):
     model = load_model()
     texts = ["a", "for", "forty", "either", "internationally", "go on", "lights off", "turn a fan"]
     words, scores = list(map(model.lexicon.pronounce, texts)), random_scores(seed, 2400, 70)
@@ -140,8 +141,28 @@ def test_the_fast_path_gives_each_word_and_phrase_the_score_of_the_general_searc
     fast = iter(tree.search(scores.values[scores.rows[tree.states]]))
     for word, runs in zip(words, ways, strict=True):
         graph = compile_graph(model.topology, WordGraph.of_words([word]))
-        general = best_path(graph, model.topology, scores).score
-        assert max(next(fast) for _ in runs) == pytest.approx(general, abs=1e-2), word.text
+        general = best_path(graph, model.topology, scores)
+        score, run = max((next(fast), run) for run in runs)
+        assert score == pytest.approx(general.score, abs=1e-2), word.text
+        branch = PrefixTree.of_runs([run], model.topology)
+        path = branch.align(scores.values[scores.rows[branch.states]])
+        np.testing.assert_array_equal(path, general.frames, word.text)
+
+
+def test_the_fast_path_has_no_path_through_too_few_frames():
+    branch = PrefixTree.of_runs([[1, 2, 3]], TOPOLOGY)
+    assert branch.align(random_scores(0, 4, 2).values) is None
+    assert branch.align(random_scores(0, 4, 3).values).tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_fast_phone_loop_takes_the_path_of_the_general_search(seed):
+    topology, frames = load_model().topology, [1, 2, 7, 60][seed % 4]
+    scores = Scores(np.arange(0, 2400, 31), random_scores(seed, 2400, frames).values[::31] * 3)
+    scores.values[0] += seed  # from no pauses to many
+    free = scores.with_phone_states(topology, -5.0)
+    general = best_path(phone_loop(topology), topology, free)
+    np.testing.assert_array_equal(free_phone_scores(topology, free), free.along(general.frames))
 
 
 @pytest.mark.parametrize("seed", range(5))
