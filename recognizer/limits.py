@@ -22,6 +22,8 @@ MAX_YAML_BYTES = 1 * MEGABYTE
 MAX_YAML_VALUES = 100_000  # counted with every alias written out
 MAX_YAML_DEPTH = 32
 
+MAX_HOME_BYTES = 200 * MEGABYTE  # one answer of Home Assistant
+
 MAX_WYOMING_CLIENTS = 64
 MAX_WYOMING_STALL = 30  # seconds
 MAX_WYOMING_SECONDS = 60  # one command; listening for a wake word has no limit

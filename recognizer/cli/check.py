@@ -7,18 +7,22 @@ from dataclasses import asdict
 from typing import Any
 
 from recognizer.care.checking import VoiceCheck, check_voice
+from recognizer.care.house_names import check_names
 from recognizer.cli.options import (
     UsageError,
     add_encoding,
     add_words_or_sentences,
     add_workers,
+    has_a_list,
     passed_on,
 )
 from recognizer.decoding.confusable import confusable_pairs
 from recognizer.files.manifest import doubt_about_labels, read_corpus
 from recognizer.hmm.model_file import load_model
+from recognizer.home.home import home_at
 from recognizer.lexicon.wordlist import notes_on, read_word_list
 from recognizer.recognition.recognizer import read_grammar
+from recognizer.sentences.sources import as_given
 from recognizer.training.inspection import inspect_corpus
 from recognizer.training.language import choose_lexicon
 from recognizer.workers.pool import open_workers
@@ -45,7 +49,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    listed = options.words or options.sentences
+    listed = has_a_list(options)
     if bool(options.corpora) == bool(listed):
         raise UsageError("check needs either a CORPUS or --words FILE")
     if options.speaker and not options.words:
@@ -58,7 +62,7 @@ def run(options: Namespace) -> int:
     else:
         print(*(_word_lines if listed else _corpus_lines)(report), sep="\n")
     unsayable = any(word["guess"] is None for word in report.get("unknown_words", ()))
-    return 1 if unsayable or report.get("skipped") or report.get("unreadable") else 0
+    return 1 if unsayable or any(map(report.get, ("skipped", "unreadable", "unsayable"))) else 0
 
 
 def _check_voice(options: Namespace) -> int:
@@ -84,6 +88,10 @@ def _voice_lines(found: VoiceCheck) -> Iterator[str]:
 def _check_words(options: Namespace) -> dict[str, Any]:
     model = load_model(options.model)
     lexicon = model.lexicon.with_file(options.lexicon)
+    if options.home:
+        sources = [home := home_at(options.home), *as_given(options.sentences or ())]
+        read_grammar(sources)  # so that a fault in the user's templates or triggers is told
+        return check_names(home.house(), model, lexicon)
     if options.sentences:
         words = read_grammar(options.sentences).words(lexicon)
     else:
@@ -99,6 +107,8 @@ def _word_lines(report: dict[str, Any]) -> Iterator[str]:
     """Together they are a word list again, ready to correct."""
     yield from ("\t".join([word, *ways]) for word, ways in report["words"].items())
     yield from (f"# {note}" for note in report["notes"])
+    for name in report.get("unsayable", ()):
+        yield f"# {name!r} cannot be said; give it an alias, or put it in a lexicon"
     for first, second in report["confusable"]:
         yield f"# {first!r} and {second!r} are easily confused; rename one"
 

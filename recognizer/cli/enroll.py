@@ -68,20 +68,21 @@ def run(options: Namespace) -> int:
 
 
 def _enroll_unlabelled(options: Namespace, given: dict[str, Any]) -> tuple[Speaker, int]:
-    is_listed = options.words or options.sentences
-    if bool(options.unlabelled) == bool(options.recordings) or not is_listed:
+    if bool(options.unlabelled) == bool(options.recordings) or not shared.has_a_list(options):
         raise UsageError("give --unlabelled AUDIO and --words FILE, and no other RECORDINGS")
     if options.prompts or options.learn or options.learn_all or options.only:
         raise UsageError(
             "--prompts, --learn, --learn-all and --only need labels, so not --unlabelled"
         )
     audio = options.unlabelled or options.recordings
-    speaker = enroll_unlabelled(audio, options.words, sentences=options.sentences, **given)
+    speaker = enroll_unlabelled(
+        audio, **shared.passed_on(options, "words", "sentences", "home"), **given
+    )
     return speaker, len(speaker.left_out)
 
 
 def _enroll_labelled(options: Namespace, given: dict[str, Any]) -> tuple[Speaker, int]:
-    if options.recordings is None or options.words or options.sentences:
+    if options.recordings is None or shared.has_a_list(options):
         raise UsageError("enroll needs RECORDINGS, or --unlabelled AUDIO with --words FILE")
     model = given["model"] = load_model(options.model)
     takes, failures = _read_prompted(options, model) if options.prompts else _read_labelled(options)

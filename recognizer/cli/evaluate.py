@@ -20,7 +20,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     given = passed_on(options, "sentences", "speaker", "model", "lexicon", "threshold", "only")
-    score = evaluate(options.manifest, options.words, **given)
+    score = evaluate(options.manifest, options.words, home=options.home, **given)
     confusions = score.confusions.most_common(10)
     if options.json:
         fields = ("clips", "correct", "accuracy", "rejected", "unreadable", "speakers")

@@ -9,7 +9,7 @@ import numpy as np
 
 from recognizer.audio.live import LiveSound, open_microphone, open_pipe, sound_is_piped_in
 from recognizer.care.heard import MOST_KEPT, LatelyHeard
-from recognizer.cli.options import UsageError, add_recognition, positive
+from recognizer.cli.options import UsageError, add_recognition, has_a_list, positive
 from recognizer.cli.recognize import add_spot, print_result, recognizer_arguments
 from recognizer.cli.service import drivers_silenced, filtering, stopped_by_signals, warning_once
 from recognizer.files.archive import refuse_to_replace_other_file
@@ -75,8 +75,10 @@ def run(options: Namespace) -> int:
 
 def _check_usage(options: Namespace, actions: ActionsFile) -> None:
     has_lists = all(mode.words or mode.sentences for mode in actions.modes.values())
-    if not (options.words or options.sentences or has_lists):
-        raise UsageError("listen needs --words or --sentences, unless every mode has its own")
+    if not (has_a_list(options) or has_lists):
+        raise UsageError(
+            "listen needs --words or --sentences or --home, unless each mode has a list"
+        )
     if options.mode_file and "" in actions.modes:
         raise UsageError("--mode-file needs --actions with modes")
     if options.correction is not None and not options.correction.strip():

@@ -12,7 +12,7 @@ from importlib import import_module
 from types import ModuleType
 
 from recognizer import __version__
-from recognizer.cli.options import UsageError, add_command
+from recognizer.cli.options import UsageError, add_command, check_the_list
 from recognizer.errors import IsowordError
 from recognizer.files.encodings import text_encoding
 
@@ -83,7 +83,10 @@ def _parse(arguments: Sequence[str]) -> Namespace:
         command = add_command(commands, name, summary)
         if name == named:
             _load_command(name).add_options(command)
-    return parser.parse_args(arguments)
+    options = parser.parse_args(arguments)
+    if problem := check_the_list(options):
+        commands.choices[options.command].error(problem)
+    return options
 
 
 @cache

@@ -53,10 +53,27 @@ def add_words(parser: ArgumentParser, *, required: bool = True) -> None:
 
 
 def add_words_or_sentences(parser: ArgumentParser, words: str, *, required: bool = False) -> None:
-    either = parser.add_mutually_exclusive_group(required=required)
-    either.add_argument("--words", metavar="FILE", help=words)
+    parser.add_argument("--words", metavar="FILE", help=words)
     text = "in place of --words: Home Assistant's templates; give any files and folders"
-    either.add_argument("--sentences", action=_OneOrSeveral, metavar="FILE", help=text)
+    parser.add_argument("--sentences", action=_OneOrSeveral, metavar="FILE", help=text)
+    text = "in place of --words: Home Assistant's own sentences, with the names of this house"
+    parser.add_argument("--home", metavar="FILE|URL", help=text)
+    parser.set_defaults(needs_a_list=required)
+
+
+def has_a_list(options: Namespace) -> bool:
+    return bool(options.words or options.sentences or options.home)
+
+
+def check_the_list(options: Namespace) -> str | None:
+    """What is wrong with those options, if anything. argparse has no such groups."""
+    if not hasattr(options, "needs_a_list"):
+        return None
+    if options.words is not None and (options.sentences or options.home):
+        return f"argument --{'home' if options.home else 'sentences'}: not allowed with --words"
+    if options.needs_a_list and not has_a_list(options):
+        return "one of the arguments --words --sentences --home is required"
+    return None
 
 
 class _OneOrSeveral(Action):

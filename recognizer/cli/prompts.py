@@ -7,6 +7,7 @@ from recognizer.enrolling.prompts import choose_prompts, everyday_words
 from recognizer.hmm.model_file import load_model
 from recognizer.lexicon.spelling import is_letter
 from recognizer.recognition.recognizer import pronounce_words, read_grammar
+from recognizer.sentences.sources import with_home
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -20,8 +21,8 @@ def run(options: Namespace) -> int:
     lexicon = model.lexicon.with_file(options.lexicon)
     if options.words:
         words = pronounce_words(options.words, lexicon)
-    elif options.sentences:
-        words = read_grammar(options.sentences).words(lexicon)
+    elif sources := with_home(options.sentences, options.home):
+        words = read_grammar(sources).words(lexicon)
         words = [word for word in words if any(map(is_letter, word.text))] or words
     else:
         words = everyday_words(model)

@@ -18,6 +18,7 @@ from recognizer.errors import IsowordError
 from recognizer.files.disk import PathLike
 from recognizer.files.encodings import text_encoding
 from recognizer.files.manifest import list_audio
+from recognizer.home.home import is_url
 from recognizer.recognition.recognizer import Recognizer, Result
 from recognizer.runtime.kernels import brief_job
 from recognizer.sentences.sources import as_given
@@ -76,7 +77,8 @@ def _jobs_for(files: Sequence[_File], options: Namespace) -> int:
         return 1
     speakers = options.speaker if isinstance(options.speaker, list) else [options.speaker]
     templates = as_given(options.sentences or ())
-    named = [options.words, *templates, options.lexicon, options.model, *speakers]
+    house = None if is_url(options.home) else options.home
+    named = [options.words, *templates, house, options.lexicon, options.model, *speakers]
     return (options.jobs or all_cores()) if can_be_shared([*named, *files]) else 1
 
 
@@ -117,7 +119,7 @@ def build_recognizer(options: Namespace) -> Recognizer:
 
 def recognizer_arguments(options: Namespace) -> dict[str, Any]:
     names = ["words", "sentences", "speaker", "model", "lexicon", "top", "only_speaker"]
-    names += ["threshold", "thresholds"]
+    names += ["threshold", "thresholds", "home"]
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 

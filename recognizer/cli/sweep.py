@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 
 _PASSED_ON = (
     *("enroll", "test", "words", "model", "lexicon", "configs", "repeats", "seed", "threshold"),
-    *("sentences", "unlabelled", "data", "out", "jobs", "scheduler"),
+    *("sentences", "home", "unlabelled", "data", "out", "jobs", "scheduler"),
 )
 
 
@@ -50,7 +50,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    is_listed = options.words or options.sentences
+    is_listed = shared.has_a_list(options)
     if options.experiment is None and not (options.enroll and options.test and is_listed):
         raise UsageError("sweep needs an EXPERIMENT, or --enroll, --test and --words")
     sizes = None if options.sizes is None else _sizes(options.sizes)

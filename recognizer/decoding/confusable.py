@@ -15,9 +15,11 @@ _CLOSE = 9.0  # log odds; "off" leads "up" and "on" by about 8.5, and real voice
 _PAUSE = 5  # frames
 
 
-def confusable_pairs(model: AcousticModel, words: Sequence[Word]) -> list[tuple[str, str]]:
+def confusable_pairs(
+    model: AcousticModel, words: Sequence[Word], most: int = MOST_WORDS
+) -> list[tuple[str, str]]:
     """The closest pairs first. Words that sound the very same are left to `homophones`."""
-    words = words[:MOST_WORDS]
+    words = words[:most]
     leads = lead_of_each_over_each(model, words)
     leads = np.minimum(leads, leads.T)
     sounds = [set(map(unmarked, word.pronunciations)) for word in words]

@@ -1,9 +1,10 @@
 """What a recogniser listens for."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import chain
 
 from recognizer.audio.clip import Segment
@@ -24,9 +25,10 @@ from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
-from recognizer.search.compiler import Filler, compile_graph
+from recognizer.search.caching import cached_graph
+from recognizer.search.compiler import Filler
 from recognizer.search.state_graph import StateGraph
-from recognizer.search.word_graph import Route, WordGraph
+from recognizer.search.word_graph import START, Route, WordGraph
 
 _REMEMBERED = 64  # words that have been spotted
 _MOST_SQUEEZED = 2.5  # usual nats: a wake word with such an ending is as likely as not
@@ -88,7 +90,7 @@ class Vocabulary(ABC):
         """Compiled on first use: a short clip of a listed word needs none."""
         if filler not in self._state_graphs:
             own = own_words(self.model, live=filler is not Filler.SILENCE)
-            graph = compile_graph(self.model.topology, self.word_graph(), filler, own)
+            graph = cached_graph(self.model.topology, self.word_graph(), filler, own)
             self._state_graphs[filler] = graph
         return self._state_graphs[filler]
 
@@ -106,6 +108,23 @@ class Vocabulary(ABC):
         times = [round(float(segment.start + segment.audio.seconds * x), 3) for x in chain(*spans)]
         times += [time for phone in phones for time in (phone.start, phone.end)]
         return Result(word, best.confidence, min(times), max(times), alternatives, phones)
+
+    @cached_property
+    def openings(self) -> dict[str, set[str]]:
+        """The label of each word with which something may begin, and of those that may follow."""
+        graph = self.word_graph()
+        leaving: dict[int, list[tuple[list[str], int]]] = defaultdict(list)
+        for arc in graph.arcs:
+            leaving[arc.source] += [(label(arc.word.text).split(), arc.target)] if arc.word else []
+
+        @cache
+        def firsts_at(node: int) -> set[str]:
+            return {words[0] for at in graph.reachable(node) for words, _ in leaving[at]}
+
+        openings: dict[str, set[str]] = defaultdict(set)
+        for words, target in (each for node in graph.reachable(START) for each in leaving[node]):
+            openings[words[0]].update(words[1:2] or firsts_at(target))
+        return dict(openings)
 
     @cached_property
     def _labels(self) -> dict[str, int]:

@@ -6,16 +6,15 @@ is cached without the recordings, and the cache can be deleted at any time.
 
 import hashlib
 import logging
-import os
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from recognizer import __version__
 from recognizer.adaptation.config import load_config
 from recognizer.enrolling.adapting import config_of, enroll_takes
 from recognizer.errors import DamagedFileError, IsowordError, StoredFileError
 from recognizer.files.archive import open_archive
+from recognizer.files.cache import cache_folder
 from recognizer.files.disk import PathLike, write_atomically
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import ModelSource, bundled_model_with, load_model
@@ -55,7 +54,7 @@ def load_speaker(source: SpeakerSource, *, model: ModelSource = None) -> Speaker
 
 
 def _re_enrolled(speaker: Speaker, model: AcousticModel, why: str) -> Speaker:
-    path = _cache_folder() / f"{_digest(speaker, model)}.speaker"
+    path = cache_folder() / f"{_digest(speaker, model)}.speaker"
     with suppress(IsowordError):  # not there yet, or damaged
         archive = open_archive(path, "speaker", SPEAKER_VERSION)
         cached = read_speaker(archive)
@@ -102,9 +101,3 @@ def _digest(speaker: Speaker, model: AcousticModel) -> str:
         digest.update(repr({**vars(take), "audio": take.audio.rate, "name": ""}).encode())
         digest.update(take.audio.samples.tobytes())
     return digest.hexdigest()[:32]
-
-
-def _cache_folder() -> Path:
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("ISOWORD_CACHE") or user_cache_path("isoword", appauthor=False))

@@ -20,6 +20,7 @@ from recognizer.files.recording import Source
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.recognition.recognizer import pronounce_words
+from recognizer.sentences.sources import with_home
 from recognizer.workers.interface import Progress, Workers
 
 logger = logging.getLogger(__name__)
@@ -62,8 +63,8 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
     to_list = lexicon.with_entries(dict.fromkeys(unspelt, model.topology.stand_in))
     said = [each.text for each in test]
     choices: Choices
-    if speech.sentences:
-        choices = SentenceChoices.of(speech.sentences, to_list, said)
+    if sources := with_home(speech.sentences, speech.home):
+        choices = SentenceChoices.of(sources, to_list, said)
     else:
         choices = WordChoices(
             tuple(pronounce_words(speech.words or (), to_list, model.topology.stand_in))
@@ -73,7 +74,7 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
         logger.warning("%d clips say words outside the list, as %r does", len(outside), outside[0])
 
     clips, left_out = _analyse(
-        [*enroll, *test], model_file, bool(speech.sentences), cache, workers, progress
+        [*enroll, *test], model_file, bool(sources), cache, workers, progress
     )
     enroll, test = ([each for each in rows if each.source in clips] for rows in (enroll, test))
     _refuse_overlap(enroll, test, lambda each: clips[each.source].sound)

@@ -18,7 +18,7 @@ from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.recognition.recognizer import read_grammar
-from recognizer.sentences.sources import Sources, template_files
+from recognizer.sentences.sources import Sources, house_in, template_files
 
 if TYPE_CHECKING:
     from recognizer.sentences.grammar import Grammar
@@ -49,12 +49,13 @@ class SentenceChoices:
     """The answers are the test's own sentences, and then any other. Their meanings are compared."""
 
     words: tuple[Word, ...]
-    files: tuple[Any, ...]  # each one's path and version
+    files: tuple[Any, ...]  # each one's path and version, and any house as it is now
     said: tuple[str, ...]
 
     @classmethod
     def of(cls, sources: Sources, lexicon: Lexicon, texts: Iterable[str]) -> "SentenceChoices":
         files = tuple(map(file_identity, template_files(sources)))
+        files += ((house,),) if (house := house_in(sources)) else ()
         return cls(tuple(_grammar_in(files).words(lexicon)), files, tuple(dict.fromkeys(texts)))
 
     def numbers(self, texts: Iterable[str]) -> list[int]:
@@ -95,7 +96,7 @@ def answers(
 
 @cache
 def _grammar_in(files: tuple[Any, ...]) -> "Grammar":
-    return read_grammar([path for path, *_ in files])
+    return read_grammar([source for source, *_ in files])
 
 
 @cache

@@ -18,11 +18,12 @@ from recognizer.files.bundled import bundled_configs, find_config
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import build_settings, read_yaml, require
 from recognizer.hmm.model_file import bundled_name
+from recognizer.home.home import is_url
 
 UNADAPTED = "none"
 _UNADAPTED_CONFIG = (UNADAPTED, {"adapter": UNADAPTED})
 _DEMO_FOLDER = FOLDER / "demo"
-_FILE_KEYS = ("enroll", "test", "words", "sentences", "model", "lexicon")
+_FILE_KEYS = ("enroll", "test", "words", "sentences", "home", "model", "lexicon")
 _MOST_GRID_POINTS = 1000
 _MOST_REPEATS = 1000
 
@@ -40,9 +41,11 @@ class SpeechSet:
     model: str | None = None
     lexicon: str | None = None
     sizes: tuple[int, ...] = (1, 2, 5, 10, 20)
+    home: str | None = None  # with or without sentences
 
     def __post_init__(self) -> None:
-        require(bool(self.words) != bool(self.sentences), "needs either 'words' or 'sentences'")
+        has_templates = bool(self.sentences or self.home)
+        require(bool(self.words) != has_templates, "needs either 'words' or 'sentences'")
         require(self.sizes and min(self.sizes) >= 0, "sizes must be numbers of words, such as 1,5")
 
     def inside(self, folder: Path) -> "SpeechSet":
@@ -159,12 +162,13 @@ def load_experiment(
 
 
 def _full(folder: Path, key: str, value: Any) -> Any:
-    """A file's whole path. A bundled model keeps its name."""
+    """A file's whole path. A bundled model keeps its name, and a home its address."""
     if key == "sentences" and isinstance(value, list | tuple):
         return tuple(_full(folder, key, each) for each in value)
     if not isinstance(value, str | Path):
         raise ConfigError(f"sweep: {key} must be a path, since each worker opens it")
-    return str(value if key == "model" and bundled_name(value) else folder / value)
+    is_no_file = (key == "model" and bundled_name(value)) or (key == "home" and is_url(value))
+    return str(value if is_no_file else folder / value)
 
 
 def _configs_of(item: Any, folder: Path, where: str) -> list[Config]:

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-from functools import cache
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -10,7 +9,7 @@ from uuid import uuid4
 import recognizer
 from recognizer.adaptation.adapter import Adapter
 from recognizer.adaptation.config import Chain, OnStream
-from recognizer.files.identity import digest, file_identity
+from recognizer.files.identity import code_in, digest, file_identity
 
 _ENGINE = (
     *("adaptation", "audio", "decoding", "enrolling", "estimation", "features", "hmm", "live"),
@@ -20,7 +19,7 @@ _ENGINE = (
 
 def engine_identity() -> str:
     package = Path(recognizer.__file__).parent
-    return digest(recognizer.__version__, [_code_in(package / name) for name in _ENGINE])
+    return digest(recognizer.__version__, [code_in(package / name) for name in _ENGINE])
 
 
 def adapter_identity(adapter: Adapter) -> str:
@@ -33,13 +32,8 @@ def adapter_identity(adapter: Adapter) -> str:
     files = [file_identity(v) for v in values if isinstance(v, str) and (os.sep in v or "/" in v)]
     source = getattr(inspect.getmodule(type(adapter)), "__file__", None)
     # Code in no file, as in a notebook, may have been changed at any time.
-    return digest(adapter, files, _code_in(Path(source).parent) if source else uuid4())
+    return digest(adapter, files, code_in(Path(source).parent) if source else uuid4())
 
 
 def _as_tuple(value: Any) -> tuple[Any, ...]:
     return tuple(value) if isinstance(value, list | tuple) else (value,)
-
-
-@cache
-def _code_in(folder: Path) -> str:
-    return digest([path.read_bytes() for path in sorted(folder.glob("*.py"))])

@@ -60,6 +60,7 @@ def sweep(
     test: PathLike | None = None,
     words: PathLike | None = None,
     sentences: Sources | None = None,
+    home: PathLike | None = None,
     configs: Sequence[Any] | Mapping[str, Any] | None = None,
     sizes: Sequence[int] | None = None,
     grid: Grid | None = None,
@@ -82,7 +83,7 @@ def sweep(
     report is written there, and a later call runs only what is new.
     """
     given: dict[str, Any] = {"enroll": enroll, "test": test, "words": words, "sentences": sentences}
-    given |= {"model": model, "lexicon": lexicon, "repeats": repeats, "seed": seed}
+    given |= {"model": model, "lexicon": lexicon, "repeats": repeats, "seed": seed, "home": home}
     given |= {"threshold": threshold, "unlabelled": unlabelled, "configs": _entries(configs)}
     given["sizes"] = None if sizes is None else list(sizes)
     overrides = {key: value for key, value in given.items() if value is not None}

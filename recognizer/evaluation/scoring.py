@@ -80,6 +80,7 @@ def evaluate(
     lexicon: PathLike | None = None,
     threshold: float = 0.0,
     only: str | None = None,
+    home: PathLike | None = None,
 ) -> Score:
     """Recognise a manifest's or a folder's recordings, or `only` one speaker's, and score them.
 
@@ -87,7 +88,7 @@ def evaluate(
     """
     chosen = recordings_of(recordings, only)
     given: dict[str, Any] = {"speaker": speaker, "model": model, "lexicon": lexicon}
-    recognizer = Recognizer(words, sentences=sentences, threshold=threshold, **given)
+    recognizer = Recognizer(words, sentences=sentences, home=home, threshold=threshold, **given)
     score = score_recordings(recognizer, chosen)
     if not score.clips:
         raise AudioError(f"{recordings}: none of its recordings can be read")

@@ -5,7 +5,9 @@ import glob
 import os
 import stat
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from recognizer.errors import IsowordError, StoredFileError
 from recognizer.limits import in_megabytes
@@ -35,6 +37,12 @@ def version_of(path: PathLike) -> tuple[int, int, int] | None:
         if stat.S_ISREG((status := Path(path).stat()).st_mode):
             return status.st_ino, status.st_size, status.st_mtime_ns
     return None
+
+
+def changes(before: Mapping[Any, Any], now: Mapping[Any, Any]) -> set[Any]:
+    """Whose versions differ. Nobody's while a file is away, as it is while an editor saves."""
+    is_away = not now or any(was and not now.get(key, True) for key, was in before.items())
+    return set() if is_away else {key for key, _ in now.items() ^ before.items()}
 
 
 def read_bytes(path: PathLike, *, limit: int, error: type[IsowordError]) -> bytes:

@@ -10,7 +10,9 @@ from recognizer.errors import ConfigError
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import read_yaml
 from recognizer.handsfree.programs import PLACEHOLDER, Program
+from recognizer.home.home import is_url
 from recognizer.lexicon.spelling import label
+from recognizer.sentences.sources import Sources, with_home
 
 NO_WORD, ANY_WORD = "<none>", "<any>"
 _LIST = 'expected a list of arguments, as in [echo, "{word}"]'
@@ -29,7 +31,7 @@ class Mode:
     """Without words or sentences, it listens for those of the command line."""
 
     words: list[str] | Path | None = None
-    sentences: list[Path] | None = None
+    sentences: Sources | None = None
     actions: Mapping[str, Action] = field(default_factory=dict)  # by label
     timeout: float = math.inf  # seconds without a command,
     then: str = ""  # after which it gives way to this mode
@@ -61,9 +63,13 @@ class _Reader:
     timeout: float  # of a program that has none of its own
 
     def mode(self, name: str, given: Any, where: str) -> Mode:
-        given = _mapping(given, ("words", "sentences", "actions", "timeout", "then"), where)
+        given = _mapping(given, ("words", "sentences", "home", "actions", "timeout", "then"), where)
         words, sentences = given.get("words"), given.get("sentences")
-        if words is not None and sentences is not None:
+        if (home := given.get("home")) is not None and not (home and isinstance(home, str)):
+            raise ConfigError(
+                f"{where}: home must name a house's file, or Home Assistant's address"
+            )
+        if words is not None and (sentences is not None or home):
             raise ConfigError(f"{where}: give words or sentences, not both")
         if words is not None and not (words and isinstance(words, str) or _is_texts(words)):
             raise ConfigError(f"{where}: words must be a file's name, or a list of words")
@@ -77,7 +83,10 @@ class _Reader:
             raise ConfigError(f"{where}: say which mode follows its timeout, with `then: MODE`")
         return Mode(
             self.folder / words if isinstance(words, str) else words,
-            sentences and [self.folder / each for each in sentences],
+            with_home(
+                sentences and [self.folder / each for each in sentences],
+                home if home is None or is_url(home) else self.folder / home,
+            ),
             self.actions(_mapping(given.get("actions", {}), None, f"{where}: actions"), where),
             _seconds(given.get("timeout"), where),
             self._mode_named(given.get("then") or others[0], where) if "timeout" in given else "",

@@ -10,16 +10,17 @@ from typing import Any
 
 from recognizer.enrolling.loading import load_speaker
 from recognizer.errors import IsowordError
-from recognizer.files.disk import PathLike, version_of
+from recognizer.files.disk import PathLike, changes, version_of
 from recognizer.files.text import read_lines
 from recognizer.handsfree.actions_file import Mode
 from recognizer.recognition.household import named_members, require_comparable
 from recognizer.recognition.recognizer import Recognizer, require_known_names
-from recognizer.sentences.sources import as_given, template_files
+from recognizer.sentences.sources import as_given, versions_of, with_home
 from recognizer.speakers.speaker import Speaker
 
 logger = logging.getLogger(__name__)
 
+_LISTS = "words", "sentences", "home"
 _SECONDS_A_FILE = 0.01  # a large folder of templates is looked at less often
 
 
@@ -46,10 +47,8 @@ class Listeners:
         learning: PathLike | None = None,
     ) -> None:
         self._arguments, self._phrase, self._learning = dict(arguments), phrase, learning
-        words, sentences = (
-            self._arguments.pop("words", None),
-            self._arguments.pop("sentences", None),
-        )
+        words, sentences, home = (self._arguments.pop(x, None) for x in _LISTS)
+        sentences = with_home(sentences, home)
         if words and Path(words).exists() and not (version_of(words) or Path(words).is_dir()):
             words = read_lines(words)  # a pipe can be read only once
         self._lists = {
@@ -69,10 +68,8 @@ class Listeners:
             return
         versions = self._versions()
         self._next_look = time.monotonic() + _SECONDS_A_FILE * (len(versions) - 2)
-        is_away = any(seen and not versions.get(path, True) for path, seen in self._seen.items())
-        if versions == self._seen or not versions or is_away:  # as while an editor saves
+        if not (changed := changes(self._seen, versions)):
             return
-        changed = {path for path, _ in versions.items() ^ self._seen.items()}
         lists, self._seen = changed - set(self._speaker_files()), versions
         try:
             voice = self._voice if changed == lists else self._loaded_speaker()
@@ -118,12 +115,14 @@ class Listeners:
         given = as_given(self._learning or self._arguments.get("speaker") or ())
         return (each for each in given if isinstance(each, str | OsPath))
 
-    def _versions(self) -> dict[PathLike, object]:
+    def _versions(self) -> dict[Any, object]:
         """None for a file that is not there."""
         with suppress(IsowordError):
-            paths = list(self._speaker_files())
+            versions: dict[Any, object] = {x: version_of(x) for x in self._speaker_files()}
             for words, sentences in self._lists.values():
                 if not isinstance(words, list):
-                    paths += [words] if words else template_files(sentences or ())
-            return {path: version_of(path) for path in paths}
+                    versions |= (
+                        {words: version_of(words)} if words else versions_of(sentences or ())
+                    )
+            return versions
         return {}

@@ -16,6 +16,7 @@ from recognizer.live.foreground import foreground
 from recognizer.live.settings import IN_A_CLIP, READING, WHOLE_TAKE
 from recognizer.live.utterance import Speech, Utterance
 from recognizer.search.compiler import Filler, phone_loop
+from recognizer.search.state_graph import StateGraph
 
 SHORT_CLIP_SECONDS = 2.0  # a clip shorter than this is taken to be its word
 _DOUBT = 0.5  # a confidence
@@ -106,15 +107,21 @@ def _recognize_short_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
     before, word = audio.samples[:start], audio.samples[start:]
     if whole.confidence > _DOUBT or whole.start < _LEAD_IN or not len(word):
         return whole
-    if before.var() < _LOUD_LEAD_IN * word.var() or len(parts := _speech_in(vocabulary, audio)) < 2:
+    if before.var() < _LOUD_LEAD_IN * word.var():
+        return whole
+    # A grammar's live graph may take seconds to compile, and pauses are found without it.
+    graph = phone_loop(vocabulary.model.topology) if vocabulary.intents else None
+    if len(parts := _speech_in(vocabulary, audio, graph)) < 2:
         return whole
     last = vocabulary.recognize(parts[-1].clip)
     agrees = len({each.word for result in (whole, last) for each in result.alternatives[:1]}) == 1
     return last if agrees and last.confidence > whole.confidence else whole
 
 
-def _speech_in(vocabulary: Vocabulary, audio: Audio) -> list[Speech]:
-    graph = vocabulary.state_graph(Filler.TALK_AFTER_A_PAUSE)
+def _speech_in(
+    vocabulary: Vocabulary, audio: Audio, graph: StateGraph | None = None
+) -> list[Speech]:
+    graph = graph or vocabulary.state_graph(Filler.TALK_AFTER_A_PAUSE)
     endpointer = Endpointer(vocabulary.model, graph, audio.rate, IN_A_CLIP)
     return [part for each in _utterances_in(endpointer, [audio.samples]) for part in each.parts]
 

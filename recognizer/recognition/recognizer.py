@@ -28,7 +28,7 @@ from recognizer.live.long_clips import recognize_clip
 from recognizer.live.stream import Stream
 from recognizer.recognition.household import Household, Speakers, named_members, require_comparable
 from recognizer.runtime.threads import one_thread
-from recognizer.sentences.sources import Sources
+from recognizer.sentences.sources import Sources, with_home
 from recognizer.speakers.speaker import Speaker
 
 if TYPE_CHECKING:
@@ -39,11 +39,12 @@ class Recognizer:
     """Picks one of a list of words for each recording. Several threads may share one.
 
     `words` is a list of words, or the path of a word list. In its place, `sentences` is the path of
-    a file or folder of templates, or a list of those. `speaker` is a `Speaker` or the path of a
-    speaker file, or a list or a dict of those to choose among for each recording. `lexicon` is the
-    path of further pronunciations. A result with a confidence under `threshold` has no word; 0
-    never rejects. `thresholds` gives a word, an intent or a list one of its own. `top` is the
-    number of alternatives. With `only_speaker`, other voices give no word.
+    a file or folder of templates, or a list of those. With or without them, `home` is a house's
+    file or Home Assistant's address. `speaker` is a `Speaker` or the path of a speaker file, or a
+    list or a dict of those to choose among for each recording. `lexicon` is the path of further
+    pronunciations. A result with a confidence under `threshold` has no word; 0 never rejects.
+    `thresholds` gives a word, an intent or a list one of its own. `top` is the number of
+    alternatives. With `only_speaker`, other voices give no word.
     """
 
     _phrase: str | None = None  # listened for beside any words or sentences
@@ -61,6 +62,7 @@ class Recognizer:
         top: int = 5,
         only_speaker: bool = False,
         thresholds: Mapping[str, float] | None = None,
+        home: PathLike | None = None,
     ) -> None:
         named = {label(name): value for name, value in (thresholds or {}).items()}
         for each in (threshold, *named.values()):
@@ -84,7 +86,7 @@ class Recognizer:
             raise ConfigError("listening to one speaker only needs their speaker file")
         self._add_members(members, lexicon)
         self._lexicon = self._lexicon.with_file(lexicon)
-        self._listen_for(words, sentences)
+        self._listen_for(words, with_home(sentences, home))
         self._check_thresholds()
 
     def _check_thresholds(self) -> None:
@@ -125,11 +127,15 @@ class Recognizer:
         return Stream(self, rate, channels, spot)
 
     def with_words(
-        self, words: Iterable[str] | PathLike | None = None, *, sentences: Sources | None = None
+        self,
+        words: Iterable[str] | PathLike | None = None,
+        *,
+        sentences: Sources | None = None,
+        home: PathLike | None = None,
     ) -> "Recognizer":
         """A recogniser for other words, which shares this one's model, speaker and settings."""
         other = copy(self)
-        other._listen_for(words, sentences)
+        other._listen_for(words, with_home(sentences, home))
         return other
 
     def with_model(self, adapted: AcousticModel) -> "Recognizer":

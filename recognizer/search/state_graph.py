@@ -4,6 +4,7 @@ A *state* node takes one frame or more. A *junction* takes none: it joins states
 notes there what has just ended. No link joins two junctions.
 """
 
+from array import array
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
@@ -35,7 +36,7 @@ class StateGraph:
 class GraphBuilder:
     def __init__(self) -> None:
         self.kinds, self._states = [JUNCTION] * 5, [SILENCE] * 5
-        self._links: list[tuple[int, int, int]] = []
+        self._links = array("i")  # three numbers each
         self._named: dict[Hashable, int] = {}
 
     def junction(self, name: Hashable) -> int:
@@ -47,19 +48,22 @@ class GraphBuilder:
         Chains that begin alike share their nodes, so a word list becomes a prefix tree.
         """
         for state in states:
-            node = self._named.get((sources, state))
-            if node is None:
-                node = self._add((sources, state), kind, state)
+            # Most nodes have one source, and a number takes a third of a tuple's memory.
+            name = (sources, state) if len(sources) > 1 else sources[0] << 32 | int(state)
+            if (node := self._named.get(name)) is None:
+                node = self._add(name, kind, state)
                 for source in sources:
-                    self._links.append((source, node, NO_LABEL))
+                    self._links.extend((source, node, NO_LABEL))
             sources = (node,)
         return sources[0]
 
     def link(self, source: int, target: int, label: int = NO_LABEL) -> None:
-        self._links.append((source, target, label))
+        self._links.extend((source, target, label))
 
     def graph(self, words: WordGraph, exits: tuple[int, ...]) -> StateGraph:
-        links = np.array(sorted(set(self._links)), np.int32)
+        links = np.frombuffer(self._links, np.int32).reshape(-1, 3)
+        links = links[np.lexsort(links.T[::-1])]
+        links = links[np.diff(links, axis=0, prepend=-1).any(axis=1)]  # each once
         bounds = links[:, 0].searchsorted(np.arange(len(self.kinds) + 1))
         kinds, states = np.array([self.kinds, self._states], np.int32)
         return StateGraph(words, kinds, states, bounds, links, exits)

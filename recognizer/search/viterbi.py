@@ -32,7 +32,9 @@ PHONE_COST = 12.0  # nats, for each phone of the free loop
 NODE, LABEL, FRAME, PREVIOUS = range(4)
 NO_RECORD = -1
 _NOWHERE = -1
-_FEW, _MANY = 2**14, 2**20  # records: enough for a word, and so many that room is seldom made
+_BINS = 64
+_UNPRUNED_NODES = 100_000  # a larger graph would take seconds without a beam
+_FEW, _MANY = 2**14, 2**17  # records: enough for a word, and so many that room is seldom made
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class SearchSettings:
     sentence_cost: float = 0.0
     grammar_weight: float = 0.0  # a word costs this times its `surprise`
     longest_pause: int = 2**31  # frames, inside a sentence
+    most_tokens: int = 2**31  # above that, the beam narrows
 
     @cached_property
     def entry_costs(self) -> np.ndarray:
@@ -88,36 +91,13 @@ class Path:
 
 
 def best_path(
-    graph: StateGraph,
-    topology: Topology,
-    scores: Scores,
-    settings: SearchSettings = UNPRUNED,
-    bar: Bar | None = None,
+    graph: StateGraph, topology: Topology, scores: Scores, settings: SearchSettings = UNPRUNED
 ) -> Path | None:
-    """None if the clip is too short for the graph. If the beam loses every path, it is dropped."""
-    search = Viterbi(graph, topology, settings, trace_states=True)
-    if bar is None:
-        search.advance(scores)
-    else:
-        parts = np.split(scores.values, [bar.frames.start, bar.frames.stop], axis=1)
-        for values, barred in zip(parts, ((), bar.arcs, ()), strict=True):
-            search.advance(Scores(scores.states, np.ascontiguousarray(values)), barred)
-    nodes, totals, histories = search.tokens
-    junctions = (nodes <= AFTER_SENTENCE).nonzero()[0].tolist()
-    ended = [n for n in junctions if nodes.item(n) in graph.exits and totals.item(n) > -np.inf]
-    if not ended:
-        return None if settings.beam == np.inf or bar else best_path(graph, topology, scores)
-    token = max(ended, key=totals.__getitem__)
-    trace = search.trace(histories[token])
-    visits = trace[graph.kinds[trace[:, NODE]] != JUNCTION]
-    words = trace[trace[:, LABEL] >= 0]
-    return Path(
-        search.offset + float(totals[token]),
-        graph.states[visits[:, NODE]],
-        np.concatenate([visits[:, FRAME], [search.frame]]),
-        tuple(graph.words.arcs[label] for label in words[:, LABEL].tolist()),
-        words[:, FRAME].tolist(),
-    )
+    """None if the clip is too short for the graph. A beam that loses all paths may be dropped."""
+    path = Viterbi(graph, topology, settings, trace_states=True).best_path(scores)
+    if path is None and settings.beam < np.inf and len(graph.kinds) < _UNPRUNED_NODES:
+        return best_path(graph, topology, scores)
+    return path
 
 
 class Viterbi:
@@ -137,7 +117,7 @@ class Viterbi:
         # Rows hold this frame's nodes and histories, and the kernel's work for the next frame.
         self._numbers, self._totals = np.empty((6, size), np.int32), np.empty((2, size), np.float32)
         self._numbers[-1] = _NOWHERE
-        self._records = np.empty((2 * size + _FEW, 4), np.int64)
+        self._records = np.empty((size + min(size + _FEW, _MANY), 4), np.int64)
         self.restart(0)
 
     @property
@@ -152,13 +132,43 @@ class Viterbi:
         nodes, totals, histories = self.tokens
         nodes[:], totals[:], histories[:] = (AT_START, AFTER_SILENCE), 0, NO_RECORD
 
-    def advance(self, scores: Scores, barred: Sequence[int] = ()) -> None:
-        """The `barred` arcs of the word graph cannot end on these frames."""
-        graph, settings, done, frames = self.graph, self.settings, 0, scores.values.shape[1]
+    def best_path(self, scores: Scores, bar: Bar | None = None) -> Path | None:
+        """Through a whole clip, from the start. It needs `trace_states`."""
+        self.restart(0)
+        if bar is None:
+            self.advance(scores)
+        else:
+            self.advance(scores, slice(bar.frames.start))
+            self.advance(scores, slice(bar.frames.start, bar.frames.stop), bar.arcs)
+            self.advance(scores, slice(bar.frames.stop, None))
+        graph, (nodes, totals, histories) = self.graph, self.tokens
+        junctions = (nodes <= AFTER_SENTENCE).nonzero()[0].tolist()
+        ended = [n for n in junctions if nodes.item(n) in graph.exits and totals.item(n) > -np.inf]
+        if not ended:
+            return None
+        token = max(ended, key=totals.__getitem__)
+        trace = self.trace(histories[token])
+        visits = trace[graph.kinds[trace[:, NODE]] != JUNCTION]
+        words = trace[trace[:, LABEL] >= 0]
+        return Path(
+            self.offset + float(totals[token]),
+            graph.states[visits[:, NODE]],
+            np.concatenate([visits[:, FRAME], [self.frame]]),
+            tuple(graph.words.arcs[label] for label in words[:, LABEL].tolist()),
+            words[:, FRAME].tolist(),
+        )
+
+    def advance(
+        self, scores: Scores, part: slice = slice(None), barred: Sequence[int] = ()
+    ) -> None:
+        """Through a `part` of the frames, on which the word graph's `barred` arcs cannot end."""
+        graph, settings = self.graph, self.settings
+        first, end, _ = part.indices(scores.values.shape[1])
         arc_costs = graph.words.surprise * np.float32(settings.grammar_weight)
         if barred:
             arc_costs[barred] = np.inf
-        while done < frames:
+        done = first
+        while done < end:
             if len(self._records) < self._used + len(graph.kinds):
                 self._make_room()
             done, self._count, self._used, gained = _pass_tokens(
@@ -170,12 +180,12 @@ class Viterbi:
                 self._numbers,
                 self._totals,
                 self._records,
-                (self.frame, done, self._count, self._used, settings.longest_pause),
-                float(settings.beam),
+                (self.frame - first, done, end, self._count, self._used, settings.longest_pause),
+                (float(settings.beam), settings.most_tokens),
                 self._trace_states,
             )
             self.offset += gained
-        self.frame += frames
+        self.frame += end - first
 
     def trace(self, record: int) -> np.ndarray:
         """The records (n, 4) of the path that ends in this one."""
@@ -192,8 +202,9 @@ class Viterbi:
         while len(reached := np.unique(reached[~is_live[reached]])):
             is_live[reached], reached = True, self._records[reached, PREVIOUS]
         self._keep_records(is_live[:-1])
-        if len(self._records) < (size := 2 * (self._used + len(self.graph.kinds)) + _MANY):
-            self._records = np.resize(self._records, (size + self._used, 4))
+        if len(self._records) < (size := 2 * self._used + len(self.graph.kinds) + _MANY // 2):
+            kept, self._records = self._records[: self._used], np.empty((size + _MANY, 4), np.int64)
+            self._records[: self._used] = kept  # the rest takes no memory until it is written
 
     def _keep_records(self, kept: np.ndarray) -> None:
         numbers = np.append(np.where(kept, kept.cumsum() - 1, NO_RECORD), NO_RECORD)
@@ -214,7 +225,7 @@ def _pass_tokens(
     both_totals: np.ndarray,
     records: np.ndarray,
     counters: tuple[int, ...],
-    beam: float,
+    pruning: tuple[float, int],
     trace_states: bool,
 ) -> tuple[int, int, int, float]:
     """Search until the frames end or the records may fill up. State s reads scores[rows[s]].
@@ -225,12 +236,13 @@ def _pass_tokens(
     # Unsigned indices spare the test for a negative one, which is a third of the work.
     kinds, states, bounds, links = graph[0], graph[1].view(np.uint32), graph[2], graph[3]
     targets, row_of, unsigned = links.view(np.uint32), rows.view(np.uint32), numbers.view(np.uint32)
-    first_frame, t, count, used, longest_pause = counters
+    first_frame, t, end, count, used, longest_pause = counters
     nodes, histories, new_nodes, new_histories = unsigned[0], numbers[1], unsigned[2], numbers[3]
     origins, places, totals, new_totals = numbers[4], numbers[5], both_totals[0], both_totals[1]
     (entry_costs, arc_costs), gained = costs, 0.0
+    (widest, most), histogram = pruning, np.empty(_BINS + 1, np.int64)
     last = np.uint32(transitions.shape[1] - 1)  # its transitions are free, as a word's own states'
-    while t < scores.shape[1] and used + len(kinds) <= len(records):
+    while t < end and used + len(kinds) <= len(records):
         # Each token stays in its state, and moves to the states after it.
         arrived, frame = 0, first_frame + t
         for token in range(count):
@@ -257,6 +269,16 @@ def _pass_tokens(
         for token in range(arrived):
             new_totals[token] += scores[row_of[states[new_nodes[token]]], t]
             best = max(best, new_totals[token])
+        beam = widest
+        if arrived > most:  # Steinbiss, Tran and Ney (1994), "Improvements in beam search"
+            histogram[:], kept = 0, 0
+            for token in range(arrived):
+                if best - new_totals[token] < widest:
+                    histogram[int((best - new_totals[token]) / widest * _BINS)] += 1
+            for number in range(_BINS):
+                kept, beam = kept + histogram[number], widest * (number + 1) / _BINS
+                if kept >= most:
+                    break
         # The background is never pruned: it is what is left when a sentence comes to nothing.
         for token in range(arrived):
             node, total, history = new_nodes[token], new_totals[token] - best, new_histories[token]

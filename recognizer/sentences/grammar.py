@@ -3,14 +3,18 @@
 The search knows only that graph. What a sentence means is looked up afterwards, in the chart.
 """
 
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from functools import partial
+from importlib.metadata import version
+from itertools import islice, product
 from typing import Any
 
 from recognizer.errors import TextFileError, WordError
+from recognizer.files.cache import compiled
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.numbers import cardinal
 from recognizer.lexicon.spelling import label
@@ -21,14 +25,16 @@ from recognizer.search.word_graph import END, START, Arc, WordGraph
 from recognizer.sentences.chart import Chart, words_of
 from recognizer.sentences.long_lists import LongLists, TextArc
 from recognizer.sentences.meaning import Meaning, meaning_of
-from recognizer.sentences.reading import name_of, read_intents
-from recognizer.sentences.sources import Sources, as_given
+from recognizer.sentences.reading import intents_of, read_templates
+from recognizer.sentences.sources import Sources, as_given, name_of
 from recognizer.sentences.templates import chart_of
+from recognizer.sentences.word_arcs import word_arcs
+
+logger = logging.getLogger(__name__)
 
 _MOST_READINGS = 500  # of one sentence, as names from long lists
 _DIGITS = re.compile(r"(?<!\w)(-?)([0-9]{1,12})(?:\.([0-9]))?")
-# Each word that may come next, with the node after it. The empty word leads to END.
-_Future = tuple[tuple[str, int], ...]
+_MOST_SPELLINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +52,19 @@ class Grammar:
         """A `phrase` is one more sentence, and an intent of its own."""
         name = name_of(sources := as_given(sources))
         try:
-            intents = read_intents(sources, phrase)
-            chart, long_lists = chart_of(intents, name)
-            arcs = list(dict.fromkeys(long_lists.written_out(_smallest_graph(chart))))
+            templates = read_templates(sources, phrase)
+            inputs = name, templates, version("hassil")
+            grammar = compiled(partial(cls._of, templates, name), inputs, ("sentences", "lexicon"))
         except RecursionError:
             raise TextFileError(f"{name}: a template is too long, or nested too deeply") from None
+        for warning in grammar.chart.left_out:
+            logger.warning("%s", warning)
+        return grammar
+
+    @classmethod
+    def _of(cls, templates: dict[str, Any], name: str) -> "Grammar":
+        chart, long_lists = chart_of(intents := intents_of(templates, name), name)
+        arcs = list(dict.fromkeys(long_lists.written_out(word_arcs(chart))))
         if not arcs:
             raise TextFileError(f"{name}: has no sentence that can be said")
         if len(arcs) > MAX_TEMPLATE_ARCS:
@@ -103,20 +117,22 @@ class Grammar:
         labels = tuple(map(label, words))
         for first, end in self._without_skip_words(labels):
             readings = self.long_lists.readings(" ".join(labels[first:end]))
-            for text, entries in islice(readings, _MOST_READINGS):
-                if (way := self.chart.way_of(text.split())) is not None:
-                    inner = meaning_of(way, entries)
-                    moved = {
-                        s: range(first + r.start, first + r.stop) for s, r in inner.places.items()
-                    }
-                    text = " ".join([*words[:first], inner.text, *words[end:]])
-                    return replace(inner, text=text, places=moved)
+            ways = [
+                (way, entries)
+                for text, entries in islice(readings, _MOST_READINGS)
+                if (way := self.chart.way_of(text.split()))
+            ]
+            if ways:  # the earliest block's, whose nodes have the lowest numbers
+                inner = meaning_of(*min(ways, key=lambda each: each[0][0].target))
+                moved = {s: range(first + r.start, first + r.stop) for s, r in inner.places.items()}
+                text = " ".join([*words[:first], inner.text, *words[end:]])
+                return replace(inner, text=text, places=moved)
         return None
 
     def intent_and_slots(self, text: str) -> tuple[str, dict[str, Any]] | None:
         """Of a written sentence, whose numbers may be in digits. None if no template says it."""
-        spelt = _DIGITS.sub(_in_words, label(text)) if self.language.startswith("en") else text
-        for reading in text, spelt, spelt.replace("-", " "):
+        spelt = _with_numbers_spelt(label(text)) if self.language.startswith("en") else [text]
+        for reading in [text, *spelt, *(each.replace("-", " ") for each in spelt)]:
             if meaning := self.meaning(reading.split()):
                 return meaning.intent, meaning.slots
         return None
@@ -144,33 +160,16 @@ def _reached(start: int, links: Sequence[Sequence[int]]) -> set[int]:
     return reached
 
 
+def _with_numbers_spelt(text: str) -> list[str]:
+    """All of them first, and then only some: "Lamp 2" has its digit in the grammar too."""
+    choices = product((True, False), repeat=len(_DIGITS.findall(text)))
+    return [
+        _DIGITS.sub(lambda number: _in_words(number) if next(spells) else number[0], text)  # noqa: B023
+        for spells in map(iter, islice(choices, _MOST_SPELLINGS))
+    ]
+
+
 def _in_words(number: re.Match[str]) -> str:
     sign, whole, tenths = number.groups()
     fraction = ["point", *cardinal(int(tenths))] if tenths else []
     return " ".join(["minus" if sign else "", *cardinal(int(whole)), *fraction, ""])
-
-
-def _smallest_graph(chart: Chart) -> tuple[TextArc, ...]:
-    """A node stands for all the places in the chart to which the same words lead.
-
-    Nodes with the same future are then one: Revuz (1992), "Minimisation of acyclic deterministic
-    automata in linear time".
-    """
-    by_places: dict[frozenset[int], int | None] = {}
-    by_future: dict[_Future, int] = {(("", END),): END}
-
-    def future_of(places: frozenset[int]) -> _Future:
-        words, may_end = chart.next_words(places)
-        onward = [(word, node_of(frozenset(words[word]))) for word in sorted(words)]
-        return (*[("", END)] * may_end, *((w, node) for w, node in onward if node is not None))
-
-    def node_of(places: frozenset[int]) -> int | None:
-        """None if no sentence ends that way."""
-        if places not in by_places:
-            future = future_of(places)
-            by_places[places] = by_future.setdefault(future, len(by_future) + 1) if future else None
-        return by_places[places]
-
-    opening = tuple((word, node) for word, node in future_of(frozenset([START])) if word)
-    futures = {START: opening} | {node: future for future, node in by_future.items() if node != END}
-    return tuple((node, to, word) for node, future in futures.items() for word, to in future)

@@ -1,19 +1,24 @@
 """Long lists, such as all the names in a house, which are kept once however often they are used.
 
-In the chart, a placeholder stands for the whole list. In the graph, every use leads into the same
-arcs and out of them again. So that graph also joins one template's start with another's end, and
+In the chart, a placeholder stands for the whole list. The graph needs a copy of the list for each
+way to go on after it. Where those would be too many, uses share a copy: one for those that may end
+a sentence, and one for the rest. That graph also joins one template's start with another's end, so
 the chart has the last word on whether a sentence is allowed.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import accumulate, count
 from typing import Any
 
 from recognizer.lexicon.spelling import label
+from recognizer.search.word_graph import END
 
 LONG = 64  # values; a shorter list is written out at each use
+_COPIED = 2500  # phrases, in all exact copies together
+_HUGE = 2500  # phrases; such a list has one copy
 _PLACEHOLDER = re.compile("\ue000([0-9]+)\ue001")
 
 TextArc = tuple[int, int, str]  # source, target, and a word, a phrase or nothing
@@ -23,6 +28,7 @@ TextArc = tuple[int, int, str]  # source, target, and a word, a phrase or nothin
 class Entry:
     phrase: str
     value: Any  # None stands for the phrase
+    written: str | None = None  # how a sentence's text has it, if not as the phrase
 
 
 @dataclass
@@ -38,18 +44,35 @@ class LongLists:
         return _placeholder(self._lists.index(by_label))
 
     def written_out(self, arcs: Sequence[TextArc]) -> Iterator[TextArc]:
-        """The arcs, with a way through the list in place of each placeholder."""
+        """The arcs, with a way through a copy of the list in place of each placeholder."""
         nodes = count(1 + max((max(arc[:2]) for arc in arcs), default=0))
-        ends: dict[str, tuple[int, int]] = {}  # by the word, which may hold more: {name}'s
+        targets: dict[str, set[int]] = defaultdict(set)  # by word, which may hold more: {name}'s
+        for _, target, word in arcs:
+            if _PLACEHOLDER.search(word):
+                targets[word].add(target)
+        exact = self._affordable(targets)
+        final = {END} | {source for source, target, word in arcs if target == END and not word}
+        ends: dict[Hashable, tuple[int, int]] = {}
         for source, target, word in arcs:
-            if not (found := _PLACEHOLDER.search(word)):
+            if word not in targets:
                 yield source, target, word
                 continue
-            if word not in ends:
-                ends[word] = next(nodes), next(nodes)
-                for entry in self._lists[int(found[1])].values():
-                    yield *ends[word], word.replace(found[0], entry.phrase, 1)
-            yield from ((source, ends[word][0], ""), (ends[word][1], target, ""))
+            phrases = self._phrases(word)
+            copy = word, target if word in exact else len(phrases) < _HUGE and target in final
+            if copy not in ends:
+                ends[copy] = next(nodes), next(nodes)
+                yield from ((*ends[copy], phrase) for phrase in phrases)
+            yield from ((source, ends[copy][0], ""), (ends[copy][1], target, ""))
+
+    def _affordable(self, targets: dict[str, set[int]]) -> set[str]:
+        """The words that get a copy for each of their targets: the cheapest, as far as they fit."""
+        costs = sorted((len(self._phrases(word)) * len(to), word) for word, to in targets.items())
+        totals = accumulate(cost for cost, _ in costs)
+        return {word for (_, word), total in zip(costs, totals, strict=True) if total <= _COPIED}
+
+    def _phrases(self, word: str) -> list[str]:
+        before, number, after = _PLACEHOLDER.split(word, maxsplit=1)
+        return [before + entry.phrase + after for entry in self._lists[int(number)].values()]
 
     def readings(self, text: str) -> Iterator[tuple[str, tuple[Entry, ...]]]:
         """Each way to put placeholders into a label, with the entries that they stand for."""

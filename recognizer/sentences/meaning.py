@@ -71,6 +71,8 @@ def meaning_of(way: Sequence[Step], entries: Sequence[Entry] = ()) -> Meaning:
                 if slot is not None:
                     slots[slot] = " ".join(text[start:].split()) if value is None else value
                     places[slot] = range(first, len(words_of(spoken)))
-        scrap = (listed := next(chosen)).phrase if is_placeholder(step.text) else step.text
-        text, spoken = text + scrap, spoken + scrap
+        scrap = written = step.text
+        if is_placeholder(step.text):
+            scrap, written = (listed := next(chosen)).phrase, listed.written or listed.phrase
+        text, spoken = text + written, spoken + scrap
     return Meaning(" ".join(text.split()), intent, slots, places, frozenset(lists))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from hassil import Intents, parse_sentence
@@ -11,7 +12,9 @@ from hassil.parser import ParseError
 from recognizer.errors import TextFileError
 from recognizer.files.disk import PathLike
 from recognizer.files.settings import read_yaml
-from recognizer.sentences.sources import Sources, as_given, template_files
+from recognizer.sentences.house_intents import with_house
+from recognizer.sentences.layout import apply_domains, in_older_layout
+from recognizer.sentences.sources import Sources, as_given, house_in, name_of, template_files
 
 # hassil does not check what it is given, and fails wherever it trips.
 _TRIPS = (AssertionError, AttributeError, IndexError, KeyError, ParseError, TypeError, ValueError)
@@ -20,26 +23,28 @@ _AS_WRITTEN = ("values", "slots", "sentences", "requires_context", "excludes_con
 _CHOICE = re.compile(r"[][{}<>|]|\(.*;.*\)")  # round brackets alone may be part of a name
 
 
-def read_intents(sources: Sources, phrase: str | None = None) -> Intents:
-    """All the files as one. Each block's metadata says `where` it stands."""
+def read_templates(sources: Sources, phrase: str | None = None) -> dict[str, Any]:
+    """All the sources as one file would have them. Each block's metadata says `where` it stands."""
     merged: dict[str, Any] = {"intents": {}, "lists": {}, "expansion_rules": {}, "skip_words": []}
     for path in template_files(sources):
         content = _read_file(path)
         if path in as_given(sources) and not any(map(content.get, _SECTIONS)):
             raise _without_intents(path)
         _merge(merged, content, path)
+    if house := house_in(sources):
+        merged = with_house(merged, house, name_of(sources))
     if not merged["intents"]:
         raise _without_intents(name_of(sources))
     if phrase:
         _check_template(phrase, where := f"the phrase {phrase!r}")
         block = {"sentences": [phrase], "metadata": {"where": where}}
         merged["intents"].setdefault(phrase, {"data": []})["data"].append(block)
-    with _naming(name_of(sources)):
-        return Intents.from_dict({"language": "en"} | merged)
+    return {"language": "en"} | merged
 
 
-def name_of(sources: Sources) -> str:
-    return ", ".join(map(str, as_given(sources)))
+def intents_of(templates: dict[str, Any], name: str) -> Intents:
+    with _naming(name):
+        return Intents.from_dict(templates)
 
 
 def _without_intents(name: PathLike) -> TextFileError:
@@ -50,6 +55,7 @@ def _read_file(path: PathLike) -> dict[str, Any]:
     """Each part is tried alone first, so that a fault can be named."""
     given = read_yaml(path, as_written=_AS_WRITTEN)
     content = {key: value for key, value in given.items() if value is not None}
+    content = in_older_layout(content, Path(path))
     _check_definitions(content, str(path))
     for name, intent in _named(content, "intents", str(path)).items():
         where = f"{path}, intent {name}"
@@ -57,7 +63,8 @@ def _read_file(path: PathLike) -> dict[str, Any]:
             raise TextFileError(f"{where}: expected 'data:', and under it '- sentences:'")
         for block in intent["data"]:
             _check_block(block, where)
-            block["metadata"] = {"where": where}
+            apply_domains(block, Path(path), where)
+            block["metadata"] = {"where": where, "published": "data" in content}
     content["skip_words"] = _texts(content.get("skip_words", []), f"{path}, skip_words")
     return content
 

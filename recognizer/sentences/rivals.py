@@ -15,7 +15,7 @@ from recognizer.hmm.scores import Scores
 from recognizer.hmm.topology import Topology
 from recognizer.lexicon.spelling import label
 from recognizer.search.state_graph import StateGraph
-from recognizer.search.viterbi import Bar, Path, SearchSettings, best_path
+from recognizer.search.viterbi import Bar, Path, SearchSettings, Viterbi, best_path
 from recognizer.sentences.meaning import Meaning
 
 _MOST_WIDENINGS = 3
@@ -54,7 +54,8 @@ class SentenceSearch:
 
     def __call__(self, scores: Scores) -> list[Sentence]:
         """Best first, one for each meaning. None at all, if no sentence fits in the clip."""
-        scores = Scores(self._states, scores.values[scores.rows[self._states]])
+        if len(self._states) < len(scores.states) / 2:  # or a copy would cost more than it saves
+            scores = Scores(self._states, scores.values[scores.rows[self._states]])
         if (path := best_path(self._graph, self._topology, scores, self._settings)) is None:
             return []
         meaning = self._meaning_of(" ".join(path.texts))
@@ -64,18 +65,20 @@ class SentenceSearch:
         return found
 
     def _rivals(self, scores: Scores, path: Path, own: Meaning | None = None) -> Iterator[Sentence]:
-        on_path = np.full_like(scores.values, -np.inf)
-        cells = scores.rows[path.frames], np.arange(on_path.shape[1])
-        on_path[cells] = scores.values[cells]
+        search = Viterbi(self._graph, self._topology, self._settings, trace_states=True)
+        near = Scores(scores.states, np.empty_like(scores.values))
+        cells = scores.rows[path.frames], np.arange(near.values.shape[1])
         for text, (start, end) in zip(path.texts, path.spans, strict=True):
-            near = Scores(scores.states, on_path.copy())
             is_near = slice(max(start - _REACH, 0), end + _REACH)
-            near.values[:, is_near] = scores.values[:, is_near]
+            near.values.fill(-np.inf)
+            near.values[cells], near.values[:, is_near] = (
+                scores.values[cells],
+                scores.values[:, is_near],
+            )
             barred, place = {label(text)}, range(start, end + _SLACK)
             for _ in range(_MOST_WIDENINGS):
                 bar = Bar([arc for each in barred for arc in self._arcs[each]], place)
-                other = best_path(self._graph, self._topology, near, self._settings, bar)
-                if other is None:
+                if (other := search.best_path(near, bar)) is None:
                     break
                 meaning = self._meaning_of(" ".join(other.texts))
                 if meaning and not (own and own.agrees_with(meaning)):

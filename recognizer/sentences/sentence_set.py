@@ -14,6 +14,7 @@ from recognizer.decoding.results import Alternative, Result
 from recognizer.decoding.vocabulary import ANYTHING, Answering, Vocabulary
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
+from recognizer.hmm.scores import Scores
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.search.compiler import Filler
@@ -26,6 +27,7 @@ from recognizer.sentences.weighing import SentenceHypothesis, weighed
 # These are in usual nats.
 _BEAM, _ASIDE_FRAME = 180.0, 8.0
 _GRAMMAR_WEIGHT = 22.0  # without it, some short word of a long list patches any poor fit
+_MOST_TOKENS = 5000
 ARTICLES = ("a", "an", "the")
 
 
@@ -48,10 +50,13 @@ class SentenceSet(Vocabulary):
 
     def decode(self, clip: ObservedClip) -> SentenceHypothesis | None:
         scorer, nat = ClipScorer(self.model, clip), self.model.first_stream.calibrated.nat
-        tied = scorer.exact().under_best(WORST_FRAME * nat)
-        scores = tied.with_aside(self.model.topology, _ASIDE_FRAME * nat)
+        scores = scorer.exact().under_best(WORST_FRAME * nat)
+        scores = scores.with_aside(self.model.topology, _ASIDE_FRAME * nat)
+        tied = Scores(scores.states[:-2], scores.values[:-2])
         found = self._search(with_own_states(scores, self.model, scorer.clip))
-        return weighed(found, scorer, tied, self._matters(found[0])) if found else None
+        if not found:
+            return None
+        return weighed(found, scorer, tied, self._matters(found[0]), len(self.grammar.arcs))
 
     def recognize(
         self, segment: Segment, spotted: Route = (), clip: ObservedClip | None = None
@@ -92,5 +97,6 @@ class SentenceSet(Vocabulary):
     @cached_property
     def _search(self) -> SentenceSearch:
         nat, graph = self.model.first_stream.calibrated.nat, self.state_graph(Filler.SILENCE)
-        settings = SearchSettings(_BEAM * nat, grammar_weight=_GRAMMAR_WEIGHT * nat)
+        weight = _GRAMMAR_WEIGHT * nat
+        settings = SearchSettings(_BEAM * nat, grammar_weight=weight, most_tokens=_MOST_TOKENS)
         return SentenceSearch(graph, self.model.topology, settings, self._meaning_of)

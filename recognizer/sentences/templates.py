@@ -1,7 +1,6 @@
 """From parsed templates to a chart."""
 
-import logging
-import re
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
@@ -13,16 +12,15 @@ from hassil.intents import IntentData, RangeFractionType, TextSlotValue
 from hassil.util import check_excluded_context, check_required_context
 
 from recognizer.errors import TextFileError, WordError
+from recognizer.home.house import House
 from recognizer.limits import MAX_TEMPLATE_PARTS
 from recognizer.search.word_graph import END, START
-from recognizer.sentences.chart import SPACE, Chart, words_of
+from recognizer.sentences.chart import SPACE, Chart, wordings_of, words_of
 from recognizer.sentences.long_lists import LONG, Entry, LongLists
 from recognizer.sentences.meaning import Closes, Intends, Opens
 from recognizer.sentences.numbers import LARGEST, add_numbers
 
-logger = logging.getLogger(__name__)
-
-_EMOJI = re.compile("[\u200d\u2190-\u21ff\u2300-\u2bff\ufe0f\U0001f000-\U0001faff]+")
+_NO_HOUSE = "left out what needs a {name}, an {area} or a {floor}; give --home"
 _MOST_WORDINGS = 16  # of one value in a long list; one that has more is written out at each use
 # A long list's placeholder, and the values that it does not stand for.
 _Shared = tuple[str, list[TextSlotValue]]
@@ -31,12 +29,12 @@ _Shared = tuple[str, list[TextSlotValue]]
 def chart_of(intents: hassil.Intents, name: str) -> tuple[Chart, LongLists]:
     chart, long_lists = Chart(name), LongLists()
     last, shared = chart.node(), dict[tuple[int, ...], _Shared]()
-    for intent in intents.intents.values():
-        for block in intent.data:
-            writer = _Writer(chart, long_lists, shared, intents, block)
-            begun = chart.after(START, mark=Intends(intent.name, block.slots))
-            for sentence in block.sentences:
-                chart.link(writer.add_template(begun, sentence), last)
+    blocks = [(intent.name, block) for intent in intents.intents.values() for block in intent.data]
+    for intent, block in sorted(blocks, key=lambda each: (each[1].metadata or {}).get("rank", 0)):
+        writer = _Writer(chart, long_lists, shared, intents, block)
+        begun = chart.after(START, mark=Intends(intent, block.slots))
+        for sentence in block.sentences:
+            chart.link(writer.add_template(begun, sentence), last)
     chart.link(chart.after(last, SPACE), END)
     return chart, long_lists
 
@@ -57,7 +55,8 @@ class _Writer:
         self._rules = intents.expansion_rules | block.expansion_rules
         self._lists = intents.slot_lists | block.slot_lists
         self._inside: list[str] = []  # the rules and lists that are being written out
-        self._wildcards: set[str] = set()
+        self._is_published = (block.metadata or {}).get("published", False)
+        self._values: dict[str, tuple[list[str], list[TextSlotValue]]] = {}
         self._sizes: dict[str, int] = {}
 
     def add_template(self, source: int, template: hassil.Sentence) -> int:
@@ -93,7 +92,7 @@ class _Writer:
         """Returns the node at which the expression ends."""
         match expression:
             case hassil.TextChunk(text):
-                ends = [self._chart.after(source, each) for each in _wordings_of_text(text)]
+                ends = [self._chart.after(source, each) for each in wordings_of(text)]
                 return self._joined(ends) if ends[1:] else ends[0]
             case hassil.Alternative():
                 return self._joined([self.add(source, item) for item in expression.items])
@@ -135,10 +134,10 @@ class _Writer:
         opened = chart.after(source, mark=Opens(name))
         match self._list_of(reference):
             case hassil.TextSlotList(values=values):
-                ends, values = [], list(filter(self._fits_context, values))
-                if len(values) > LONG:
-                    placeholder, values = self._share(values)
-                    ends.append(chart.after(chart.after(opened, placeholder), mark=Closes(slot)))
+                if name not in self._values:
+                    self._values[name] = self._placeholders_and_others(values)
+                shared, values = self._values[name]
+                ends = [chart.after(chart.after(opened, x), mark=Closes(slot)) for x in shared]
                 for value in values:
                     said = self._add_named(opened, f"{{{name}}}", value.text_in)
                     ends.append(chart.after(said, mark=Closes(slot, value.value_out)))
@@ -146,16 +145,30 @@ class _Writer:
             case hassil.RangeSlotList() as numbers:
                 said = self._add_range(opened, name, numbers)
                 return chart.after(said, mark=Closes(slot, numbers=numbers))
-        if name not in self._wildcards:
-            self._wildcards.add(name)
-            logger.warning("%s: left out what needs the wildcard {%s}", self._where, name)
+        if not self._is_published:
+            chart.left_out.setdefault(f"{self._where}: left out what needs the wildcard {{{name}}}")
         return chart.node()  # which nothing reaches
+
+    def _placeholders_and_others(
+        self, values: Sequence[TextSlotValue]
+    ) -> tuple[list[str], list[TextSlotValue]]:
+        """A house's names have a list for each domain, so that each is kept once."""
+        by_domain: dict[object, list[TextSlotValue]] = defaultdict(list)
+        others: list[TextSlotValue] = []
+        for value in filter(self._fits_context, values):
+            is_house = "written" in (value.metadata or {})
+            (by_domain[(value.context or {}).get("domain")] if is_house else others).append(value)
+        groups = list(by_domain.values())
+        if len(others) > LONG:
+            groups, others = [others, *groups], []
+        shared = list(map(self._share, groups))
+        return [each for each, _ in shared], others + [x for _, left in shared for x in left]
 
     def _share(self, values: Sequence[TextSlotValue]) -> _Shared:
         if (key := tuple(map(id, values))) not in self._shared:
             wordings = [(value, _wordings(value.text_in)) for value in values]
             entries = [
-                Entry(phrase, value.value_out)
+                Entry(phrase, value.value_out, (value.metadata or {}).get("written"))
                 for value, texts in wordings
                 for text in texts
                 if (phrase := " ".join(words_of(text)))
@@ -170,9 +183,13 @@ class _Writer:
             if bounds[0] > bounds[1] or bounds[2] < 1:
                 raise TextFileError(f"{self._where}: the range {{{name}}} has no numbers")
             return hassil.RangeSlotList(name, *bounds)
-        if name not in self._lists:
-            raise TextFileError(f"{self._where}: {{{name}}} needs its values under 'lists'")
-        return self._lists[name]
+        if name in self._lists:
+            return self._lists[name]
+        if name in House().lists and self._is_published:
+            self._chart.left_out.setdefault(f"{self._chart.name}: {_NO_HOUSE}")
+            return hassil.TextSlotList(name, [])
+        hint = ", or --home" if name in House().lists else ""
+        raise TextFileError(f"{self._where}: {{{name}}} needs its values under 'lists'{hint}")
 
     def _add_range(self, source: int, name: str, numbers: hassil.RangeSlotList) -> int:
         if max(-numbers.start, numbers.stop) > LARGEST:
@@ -202,16 +219,10 @@ class _Writer:
 def _wordings(expression: Expression) -> list[str]:
     """All the texts of a simple expression. None, if it has many or refers to anything."""
     if isinstance(expression, hassil.TextChunk):
-        return _wordings_of_text(expression.text)
+        return wordings_of(expression.text)
     if not isinstance(expression, hassil.Alternative | hassil.Sequence):
         return []
     parts = list(map(_wordings, expression.items))
     if isinstance(expression, hassil.Alternative):
         return sum(parts, []) if all(parts) else []
     return list(map("".join, product(*parts))) if prod(map(len, parts)) <= _MOST_WORDINGS else []
-
-
-def _wordings_of_text(text: str) -> list[str]:
-    """An emoji beside words need not be said."""
-    bare = _EMOJI.sub("", text)
-    return [bare, text] if bare != text and words_of(bare) else [text]

@@ -31,7 +31,9 @@ from recognizer.sentences.rivals import Sentence
 _TRUE_WORD, _FOR_NOISE = 1.8, 1.5
 _MINOR_WORD = 3.0  # one that changes nothing only has to be no other, longer word
 _CLOSE_RIVAL, _RIVAL_STEEPNESS = 0.15, 8.0  # a sentence that leads by less is a guess
+_BY_CHANCE, _SKIP_WORD = 0.8, 0.8
 _IMPOSSIBLE = -20.0
+_LARGE_GRAMMAR = 1500, 5000  # arcs: from where that chance counts, and where it does in full
 # These are in frames.
 _WORD = 45  # rivals differ in about one word, however long the sentence is
 _LONGEST_ASIDES = 90  # of other speech inside a sentence
@@ -45,9 +47,12 @@ class SentenceHypothesis(Hypothesis):
 
 
 def weighed(
-    found: Sequence[Sentence], scorer: ClipScorer, tied: Scores, matters: Sequence[bool]
+    found: Sequence[Sentence], scorer: ClipScorer, tied: Scores, matters: Sequence[bool], arcs: int
 ) -> SentenceHypothesis:
-    """`tied` has all tied states under each frame's best. `matters` is for the best one's words."""
+    """`tied` has all tied states under each frame's best. `matters` is for the best one's words.
+
+    `arcs` is the size of the word graph.
+    """
     best, calibration = found[0], scorer.stream.calibrated
     is_tied = best.path.frames < len(tied.states)
     states = np.where(is_tied, best.path.frames, SILENCE)
@@ -56,6 +61,7 @@ def weighed(
     whole = _odds_of_asides(best.path, scorer.model)
     if states.any():
         whole = min(whole, phone_odds(alone, SENTENCE, None if is_tied.all() else is_tied))
+    whole -= _chance_fit(best.path, arcs)
 
     check = PhoneCheck.of(scorer.model.topology, scorer.stream, tied, best.path.frames)
     spans = [*best.path.spans, (best.path.ends[-1], len(states))]  # the last is the closing silence
@@ -90,6 +96,13 @@ def weighed(
         texts=tuple(best.path.texts),
         slots={slot: confidence_of(slot, places) for slot, places in best.meaning.places.items()},
     )
+
+
+def _chance_fit(path: Path, arcs: int) -> float:
+    """Log odds. In a large grammar some sentence fits any talk, above all with skip words."""
+    skip_words = sum(arc.source == arc.target for arc in path.spoken)
+    largeness = np.interp(math.log(arcs), np.log(_LARGE_GRAMMAR), (0, 1))
+    return float(largeness) * (_BY_CHANCE + _SKIP_WORD * skip_words)
 
 
 def _odds_of_asides(path: Path, model: AcousticModel) -> float:

@@ -41,13 +41,15 @@ def enroll_unlabelled(
     model: ModelSource = None,
     lexicon: PathLike | None = None,
     add_to: SpeakerSource | None = None,
+    home: PathLike | None = None,
 ) -> Speaker:
     """Learn a voice from those recordings that the recogniser is sure are among the `words`.
 
     `audio` is a file, a folder or a manifest, or a list of those, of files' bytes or of pairs of
     samples and rate. A long recording is split at its pauses. With `add_to`, only that speaker's
-    voice is learnt from. `sentences` may stand in place of `words`, as for a `Recognizer`, and the
-    other arguments are `enroll`'s. An unreadable file is named in the speaker's `left_out`.
+    voice is learnt from. `sentences` and `home` may stand in place of `words`, as for a
+    `Recognizer`, and the other arguments are `enroll`'s. An unreadable file is named in the
+    speaker's `left_out`.
     """
     model = load_model(model)
     earlier = None if add_to is None else load_speaker(add_to, model=model)
@@ -56,7 +58,8 @@ def enroll_unlabelled(
     chosen = load_config(config, settings)
     known = model.lexicon if earlier is None else earlier.lexicon(model)
     speaking = replace(model, lexicon=known)
-    listed = Recognizer(words, sentences=sentences, model=speaking, lexicon=lexicon).vocabulary
+    listener = Recognizer(words, sentences=sentences, home=home, model=speaking, lexicon=lexicon)
+    listed = listener.vocabulary
 
     unreadable: list[str] = []
     before = () if earlier is None else earlier.takes

@@ -11,7 +11,8 @@ from wyoming.event import Event, async_read_event, async_write_event
 
 from recognizer import limits
 from recognizer.errors import ConfigError, IsowordError
-from recognizer.wyoming.conversation import ClientError, Conversation
+from recognizer.wyoming.conversation import Conversation
+from recognizer.wyoming.pcm import ClientError
 from recognizer.wyoming.services import Services
 
 logger = logging.getLogger(__name__)
@@ -46,8 +47,9 @@ class Server:
 
     async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._admit(writer)
+        conversation = Conversation(self._services, _host_of(writer))
         try:
-            await self._converse(_Reader(reader), writer)
+            await self._converse(conversation, _Reader(reader), writer)
         except TimeoutError:
             await _cut_off(writer, f"stalled for {self._patience:g} seconds")
         except IsowordError as problem:
@@ -55,6 +57,7 @@ class Server:
         except (OSError, asyncio.IncompleteReadError, asyncio.CancelledError):
             pass  # the client has gone, or the server is stopping
         finally:
+            conversation.close()
             self._clients.pop(writer, None)
             if writer.transport.get_write_buffer_size():
                 writer.transport.abort()
@@ -69,8 +72,10 @@ class Server:
             logger.warning("cut off a silent client: %d are connected", len(self._clients))
         self._clients[writer] = asyncio.get_running_loop().time() - self._patience / 2
 
-    async def _converse(self, reader: "_Reader", writer: asyncio.StreamWriter) -> None:
-        conversation, idle = Conversation(self._services), 0
+    async def _converse(
+        self, conversation: Conversation, reader: "_Reader", writer: asyncio.StreamWriter
+    ) -> None:
+        idle = 0
         while event := await asyncio.wait_for(reader.event(), self._patience):
             if writer.is_closing():
                 return
@@ -122,9 +127,12 @@ def _pieces_of(event: Event) -> list[Event]:
     return [Event(event.type, event.data, event.payload[n : n + _PIECE]) for n in starts]
 
 
+def _host_of(writer: asyncio.StreamWriter) -> str:
+    return (writer.get_extra_info("peername") or ["a client"])[0]
+
+
 async def _cut_off(writer: asyncio.StreamWriter, reason: str) -> None:
-    peer = writer.get_extra_info("peername") or ["a client"]
-    logger.warning("cut off %s: %.200s", peer[0], reason)
+    logger.warning("cut off %s: %.200s", _host_of(writer), reason)
     with suppress(OSError):  # which a timeout is too
         error = Error(reason[:200], "cut-off").event()
         await asyncio.wait_for(async_write_event(error, writer), _LAST_WORDS_SECONDS)

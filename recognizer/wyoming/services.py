@@ -1,31 +1,24 @@
 """What the server offers, and how it describes that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, WakeProgram
 
 from recognizer import __version__
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.wyoming.handover import Handovers
 
 _NAME = "isoword"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Services:
-    commands: Recognizer | None
+    commands: Recognizer | None  # replaced when its sentences change
     wake: Recognizer | None
     language: str = "en"
-
-    def warm_up(self) -> None:
-        """The first client must not wait for the kernels and the networks."""
-        burst = np.append(np.zeros(1600), np.sin(np.arange(48000)))
-        if self.commands:
-            self.commands.recognize(burst, rate=16000)
-        if self.wake:
-            self.wake.recognize(burst[:8000], rate=16000)
-            list(self.wake.recognize_all(burst[:8000], rate=16000, spot=True))
+    handovers: Handovers = field(default_factory=Handovers)
+    unknown_wake_words: set[str] = field(default_factory=set)  # that have been reported
 
     def info(self) -> Info:
         info, languages = Info(), [self.language]

@@ -163,12 +163,16 @@ def test_what_cannot_be_said_is_left_out_with_a_warning(grammar, caplog):
         grammar(one_template("find 灯")).words(lexicon)
 
 
-def test_a_long_list_is_kept_once_and_means_what_it_means_to_hassil(grammar):
+@pytest.mark.parametrize(("affordable", "copies"), [(0, 2), (2500, 4)])
+def test_a_long_list_is_shared_if_it_must_be_and_means_what_it_means_to_hassil(
+    grammar, monkeypatch, affordable, copies
+):
+    monkeypatch.setattr("recognizer.sentences.long_lists._COPIED", affordable)
     templates = ["open {x} now", "is {x} shut", "move {x} to {x:y}", "read {x}'s state"]
     intents = {f"Do{n}": {"data": [{"sentences": [text]}]} for n, text in enumerate(templates)}
     content = {"language": "en", "intents": intents, "lists": {"x": {"values": NAMES}}}
     ours, theirs = grammar(yaml.safe_dump(content)), hassil.Intents.from_dict(content)
-    assert sum(text == "b door" for _, _, text in ours.arcs) == 1
+    assert sum(text == "b door" for _, _, text in ours.arcs) == copies
     for text in ("open b door now", "is j z shut", "move a fan to c lamp", "read c fan's state"):
         found = hassil.recognize(text, theirs)
         slots = {name: entity.value for name, entity in found.entities.items()}

@@ -1,0 +1,86 @@
+"""Home Assistant's own English sentences, filled with the names of a house."""
+
+import logging
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from hassil import parse_sentence
+from hassil.parser import ParseError
+from home_assistant_intents import get_intents
+
+from recognizer.errors import TextFileError
+from recognizer.home.house import House, Named
+from recognizer.sentences.chart import wordings_of, words_of
+
+logger = logging.getLogger(__name__)
+
+TRIGGER = "SentenceTrigger"  # the intent of them all; its slot `sentence` says which
+_SYNTAX = re.compile(r"[][(){}<>|;\\]")
+_LIST = re.compile(r"\{([^{}:]*)")
+# Where two templates say the same words, the lower rank gives the meaning, as in Home Assistant.
+_TRIGGER_RANK, _NAMED_RANK, _OTHER_RANK = -1, 1, 2  # the user's own have 0
+
+
+def with_house(own: dict[str, Any], house: House, name: str) -> dict[str, Any]:
+    """The user's `own` intents and values are added. Their rules and ranges replace others."""
+    if not own.get("language", "en").lower().startswith("en"):
+        raise TextFileError(f"{name}: a home's sentences are English, not {own['language']!r}")
+    merged = get_intents("en") or {}
+    del merged["responses"]
+    for intent, published in merged["intents"].items():
+        for block in published["data"]:
+            is_named = any("{name}" in each for each in block["sentences"])
+            rank = _NAMED_RANK if is_named else _OTHER_RANK
+            block["metadata"] = {"where": f"the intent {intent}", "rank": rank, "published": True}
+    for key, named in house.lists.items():
+        merged["lists"][key] = {"values": [v for each in named for v in _values_of(each, key)]}
+    for key, listed in own["lists"].items():
+        values = merged["lists"].get(key, {}).get("values", [])
+        more = {"values": listed["values"] + values} if "values" in listed else {}
+        merged["lists"][key] = listed | more
+    triggers = {TRIGGER: {"data": list(_trigger_blocks(house, name))}} if house.triggers else {}
+    for intent, given in (*own["intents"].items(), *triggers.items()):
+        merged["intents"].setdefault(intent, {"data": []})["data"] += given["data"]
+    merged["expansion_rules"] |= own["expansion_rules"]
+    merged["skip_words"] += own["skip_words"]
+    return merged
+
+
+def phrases_of(name: str) -> list[str]:
+    """The ways in which the grammar has a name."""
+    return [*filter(None, (" ".join(words_of(text)) for text in wordings_of(_as_said(name))))]
+
+
+def _as_said(name: str) -> str:
+    """A name is no template, whatever brackets it has."""
+    return " ".join(_SYNTAX.sub(" ", name).split())
+
+
+def _values_of(named: Named, key: str) -> Iterator[dict[str, Any]]:
+    """As in Home Assistant, an alias fills its slot as it is, unless it is a floor's."""
+    context = {key: value for key in ("domain", "device_class") if (value := getattr(named, key))}
+    for name in named.names:
+        out, metadata = named.name if key == "floor" else name, {"written": name}
+        yield {"in": _as_said(name), "out": out, "context": context, "metadata": metadata}
+
+
+def _trigger_blocks(house: House, name: str) -> Iterator[dict[str, Any]]:
+    """In a trigger, any list is a wildcard."""
+    for template in house.triggers:
+        if not _is_readable(template):
+            logger.warning("%s: left out the trigger %r, which cannot be read", name, template)
+            continue
+        metadata = {"where": f"{name}, trigger", "rank": _TRIGGER_RANK}
+        lists = dict.fromkeys(_LIST.findall(template), {"wildcard": True})
+        slots = {"sentence": template}
+        yield {"sentences": [template], "slots": slots, "lists": lists, "metadata": metadata}
+
+
+def _is_readable(template: str) -> bool:
+    """Home Assistant has no rules for triggers."""
+    try:
+        parse_sentence(template)
+    except (AssertionError, ParseError):
+        return False
+    return "<" not in template
