@@ -34,6 +34,13 @@ def links(tmp_path_factory):
         pytest.skip("needs symbolic links")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def shared_cache(tmp_path_factory):
+    """For fixtures that outlive a test."""
+    os.environ["ISOWORD_CACHE"] = str(folder := tmp_path_factory.mktemp("cache"))
+    return folder
+
+
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path_factory, monkeypatch):
     """No test reads what another has cached, or writes to the user's cache."""

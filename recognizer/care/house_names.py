@@ -13,10 +13,13 @@ from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word, either
 from recognizer.lexicon.wordlist import homophones, notes_on
+from recognizer.sentences.grammar import Grammar
 from recognizer.sentences.house_intents import phrases_of
 
 
-def check_names(house: House, model: AcousticModel, lexicon: Lexicon) -> dict[str, Any]:
+def check_names(
+    house: House, grammar: Grammar, model: AcousticModel, lexicon: Lexicon
+) -> dict[str, Any]:
     """Entities are compared with each other, and areas with areas and floors."""
     report: dict[str, Any] = {"words": {}, "notes": [], "confusable": [], "unsayable": []}
     for named in house.entities, house.areas + house.floors:
@@ -30,10 +33,13 @@ def check_names(house: House, model: AcousticModel, lexicon: Lexicon) -> dict[st
         report["words"] |= {w.text: list(map(" ".join, w.pronunciations)) for w in words}
         # A thing's own names may sound as alike as they like.
         alike = [x for x in homophones(words) if len({y for name in x for y in owners[name]}) > 1]
-        report["notes"] += [note for word in words for x in notes_on([word]).values() for note in x]
+        report["notes"] += _notes_on_each(words)
         report["notes"] += [f"{' and '.join(map(repr, x))} sound alike (homophones)" for x in alike]
         pairs = confusable_pairs(model, words, len(words)) if len(words) > 1 else []
         report["confusable"] += [(a, b) for a, b in pairs if owners[a] != owners[b]]
+    names = {phrase for name in report["words"] for phrase in phrases_of(name)}
+    others = [word for word in grammar.users_own(grammar.words(lexicon)) if word.text not in names]
+    report["notes"] += _notes_on_each(others)
     twins = Counter((label(name), x.area) for x in house.entities for name in x.names)
     report["notes"] += [
         f"{count} entities{area and f' in {area}'} are called {name!r}"
@@ -41,6 +47,10 @@ def check_names(house: House, model: AcousticModel, lexicon: Lexicon) -> dict[st
         if count > 1
     ]
     return report
+
+
+def _notes_on_each(words: list[Word]) -> list[str]:
+    return [note for word in words for notes in notes_on([word]).values() for note in notes]
 
 
 def _pronounced(name: str, lexicon: Lexicon) -> Word | None:

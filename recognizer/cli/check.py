@@ -90,8 +90,7 @@ def _check_words(options: Namespace) -> dict[str, Any]:
     lexicon = model.lexicon.with_file(options.lexicon)
     if options.home:
         sources = [home := home_at(options.home), *as_given(options.sentences or ())]
-        read_grammar(sources)  # so that a fault in the user's templates or triggers is told
-        return check_names(home.house(), model, lexicon)
+        return check_names(home.house(), read_grammar(sources), model, lexicon)
     if options.sentences:
         words = read_grammar(options.sentences).words(lexicon)
     else:

@@ -97,7 +97,7 @@ def warn_about(words: Sequence[Word], *, alike: bool = True) -> None:
     for kind, notes in notes_on(words).items():
         if kind.endswith("alike") and not alike:
             continue
-        _warn(kind, notes, "isoword check --words FILE")
+        _warn(kind, notes, "isoword check --words FILE" if alike else "isoword check")
 
 
 def warn_of_dropped_symbols(words: Iterable[Word]) -> None:

@@ -182,6 +182,7 @@ class Recognizer:
             }
             self.vocabulary = Household(self.vocabulary, members, closed=self._only_speaker)
         taught = own_words(self.vocabulary.model)  # whose phones matter little
+        listed = self._grammar.users_own(listed) if self._grammar else listed
         warn_about(
             [w for w in listed if not taught or label(w.text) not in taught],
             alike=sentences is None,

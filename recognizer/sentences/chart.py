@@ -31,8 +31,9 @@ Way = tuple[Step, ...]
 class Chart:
     """Every sentence is a way from START to END, and ends with a space. There are no loops."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, allowance: int = 1) -> None:
+        """It may take `allowance` times the usual limit of work."""
+        self.name, self._most_work = name, allowance * MAX_TEMPLATE_STEPS
         self.left_out: dict[str, None] = {}  # warnings, in their order
         # An object for each step would take 60 MB for Home Assistant's sentences. So steps are
         # numbered, and each node's are chained from the latest back.
@@ -127,7 +128,7 @@ class Chart:
 
     def _spend(self) -> None:
         self._work += 1
-        if self._work > MAX_TEMPLATE_STEPS:
+        if self._work > self._most_work:
             raise TextFileError(
                 f"{self.name}: the templates make too large a graph; "
                 "shorten the longest permutations and lists"

@@ -17,12 +17,12 @@ from recognizer.errors import TextFileError, WordError
 from recognizer.files.cache import compiled
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.numbers import cardinal
-from recognizer.lexicon.spelling import label
+from recognizer.lexicon.spelling import fold, label
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import warn_of_unsayable
 from recognizer.limits import MAX_TEMPLATE_ARCS
 from recognizer.search.word_graph import END, START, Arc, WordGraph
-from recognizer.sentences.chart import Chart, words_of
+from recognizer.sentences.chart import Chart, wordings_of, words_of
 from recognizer.sentences.long_lists import LongLists, TextArc
 from recognizer.sentences.meaning import Meaning, meaning_of
 from recognizer.sentences.reading import intents_of, read_templates
@@ -46,6 +46,7 @@ class Grammar:
     lists: tuple[str, ...]
     skip_words: tuple[tuple[str, ...], ...]  # the labels of each phrase's words
     arcs: tuple[TextArc, ...]
+    users_text: str | None = None  # with a house: its names, and the templates that were added
 
     @classmethod
     def read(cls, sources: Sources, phrase: str | None = None) -> "Grammar":
@@ -77,7 +78,7 @@ class Grammar:
         lists = (*intents.slot_lists, *(key for block in blocks for key in block.slot_lists))
         labels = tuple(tuple(map(label, words)) for words in skipped)
         named = intents.language, tuple(intents.intents), lists
-        return cls(chart, long_lists, *named, labels, tuple(arcs))
+        return cls(chart, long_lists, *named, labels, tuple(arcs), templates.get("users_text"))
 
     @property
     def names(self) -> set[str]:
@@ -102,6 +103,12 @@ class Grammar:
         warn_of_unsayable([each for each in problems if each not in warned])
         warned.update(problems)
         return words
+
+    def users_own(self, words: Sequence[Word]) -> list[Word]:
+        """Those worth a warning. Nobody can mend Home Assistant's, or needs to say an emoji."""
+        if (text := self.users_text) is None:
+            return list(words)
+        return [w for w in words if fold(w.text) in text and len(wordings_of(w.text)) == 1]
 
     def graph(self, words: Sequence[Word]) -> WordGraph:
         """Of the sentences that these words can say."""

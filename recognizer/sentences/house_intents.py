@@ -11,6 +11,7 @@ from home_assistant_intents import get_intents
 
 from recognizer.errors import TextFileError
 from recognizer.home.house import House, Named
+from recognizer.lexicon.spelling import fold
 from recognizer.sentences.chart import wordings_of, words_of
 
 logger = logging.getLogger(__name__)
@@ -41,10 +42,24 @@ def with_house(own: dict[str, Any], house: House, name: str) -> dict[str, Any]:
         merged["lists"][key] = listed | more
     triggers = {TRIGGER: {"data": list(_trigger_blocks(house, name))}} if house.triggers else {}
     for intent, given in (*own["intents"].items(), *triggers.items()):
-        merged["intents"].setdefault(intent, {"data": []})["data"] += given["data"]
+        blocks = merged["intents"].setdefault(intent, {"data": []})["data"]
+        blocks[:] = [*_without(given["data"], blocks), *given["data"]]
     merged["expansion_rules"] |= own["expansion_rules"]
     merged["skip_words"] += own["skip_words"]
-    return merged
+    return merged | {"users_text": fold(repr((own, house)))}
+
+
+def _without(own: list[dict[str, Any]], published: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The published blocks, less the templates that the user has copied from them."""
+
+    def key(block: dict[str, Any], template: str) -> str:
+        return repr((template, block.get("slots") or {}, block.get("requires_context") or {}))
+
+    copied = {key(block, template) for block in own for template in block["sentences"]}
+    return [
+        block | {"sentences": [x for x in block["sentences"] if key(block, x) not in copied]}
+        for block in published
+    ]
 
 
 def phrases_of(name: str) -> list[str]:

@@ -27,9 +27,11 @@ _Shared = tuple[str, list[TextSlotValue]]
 
 
 def chart_of(intents: hassil.Intents, name: str) -> tuple[Chart, LongLists]:
-    chart, long_lists = Chart(name), LongLists()
-    last, shared = chart.node(), dict[tuple[int, ...], _Shared]()
     blocks = [(intent.name, block) for intent in intents.intents.values() for block in intent.data]
+    # Home Assistant's own templates must leave the user's their whole allowance.
+    has_published = any((block.metadata or {}).get("published") for _, block in blocks)
+    chart, long_lists = Chart(name, 2 if has_published else 1), LongLists()
+    last, shared = chart.node(), dict[tuple[int, ...], _Shared]()
     for intent, block in sorted(blocks, key=lambda each: (each[1].metadata or {}).get("rank", 0)):
         writer = _Writer(chart, long_lists, shared, intents, block)
         begun = chart.after(START, mark=Intends(intent, block.slots))
