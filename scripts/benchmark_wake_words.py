@@ -23,6 +23,8 @@ from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.files.manifest import read_manifest
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.phones import unmarked
+from recognizer.live.settings import COMMANDS, WAKING
+from recognizer.live.stream import Stream
 
 RATE = 16000
 ENGLISH = Lexicon("english")
@@ -57,9 +59,9 @@ def choose_phrases(texts, count, seed):
     return chosen
 
 
-def isoword_detections(phrases, sentences, model):
+def isoword_detections(phrases, sentences, model, settings=COMMANDS):
     """The phrase, the sentence's number and the score of each detection."""
-    stream = Recognizer(phrases, model=model, threshold=0).stream(RATE, spot=True)
+    stream = Stream(Recognizer(phrases, model=model, threshold=0), RATE, 1, True, settings)
     results = [result for samples in sentences for result in stream.feed(samples)]
     ends = np.cumsum([len(samples) for samples in sentences]) / RATE
     return [
@@ -154,7 +156,8 @@ def material(speech, every, count, seed=0):
 def main(options):
     chosen = material(options.speech, options.every, options.phrases, options.seed)
     phrases, sentences, texts, hours = chosen
-    found = {"isoword": isoword_detections(phrases, sentences, load_model(options.model))}
+    settings = WAKING if options.at_once else COMMANDS
+    found = {"isoword": isoword_detections(phrases, sentences, load_model(options.model), settings)}
     if not options.alone:
         found["PocketSphinx"] = sphinx_detections(phrases, sentences)
     curves = {name: Curve(each, phrases, texts, hours) for name, each in found.items()}
@@ -176,6 +179,7 @@ if __name__ == "__main__":
     parser.add_argument("--phrases", type=int, default=150)
     parser.add_argument("--seed", type=int, default=0, help="of the choice of phrases")
     parser.add_argument("--every", type=int, default=1, help="use only every Nth sentence")
+    parser.add_argument("--at-once", action="store_true", help="as the Wyoming server listens")
     parser.add_argument("--alone", action="store_true", help="without PocketSphinx")
     parser.add_argument("--plot", type=Path, help="the picture to write")
     with threadpool_limits(1):

@@ -40,7 +40,8 @@ def with_house(own: dict[str, Any], house: House, name: str) -> dict[str, Any]:
         values = merged["lists"].get(key, {}).get("values", [])
         more = {"values": listed["values"] + values} if "values" in listed else {}
         merged["lists"][key] = listed | more
-    triggers = {TRIGGER: {"data": list(_trigger_blocks(house, name))}} if house.triggers else {}
+    blocks = list(_trigger_blocks(house, {*own["lists"], *house.lists}, name))
+    triggers = {TRIGGER: {"data": blocks}} if blocks else {}
     for intent, given in (*own["intents"].items(), *triggers.items()):
         blocks = merged["intents"].setdefault(intent, {"data": []})["data"]
         blocks[:] = [*_without(given["data"], blocks), *given["data"]]
@@ -80,14 +81,14 @@ def _values_of(named: Named, key: str) -> Iterator[dict[str, Any]]:
         yield {"in": _as_said(name), "out": out, "context": context, "metadata": metadata}
 
 
-def _trigger_blocks(house: House, name: str) -> Iterator[dict[str, Any]]:
-    """In a trigger, any list is a wildcard."""
+def _trigger_blocks(house: House, known: set[str], name: str) -> Iterator[dict[str, Any]]:
+    """To Home Assistant, any list in a trigger is a wildcard. A `known` one gives it words."""
     for template in house.triggers:
         if not _is_readable(template):
             logger.warning("%s: left out the trigger %r, which cannot be read", name, template)
             continue
         metadata = {"where": f"{name}, trigger", "rank": _TRIGGER_RANK}
-        lists = dict.fromkeys(_LIST.findall(template), {"wildcard": True})
+        lists = {key: {"wildcard": True} for key in _LIST.findall(template) if key not in known}
         slots = {"sentence": template}
         yield {"sentences": [template], "slots": slots, "lists": lists, "metadata": metadata}
 

@@ -60,7 +60,7 @@ def server(monkeypatch):
     monkeypatch.setenv("HASS_TOKEN", TOKEN)
     monkeypatch.delenv("HASS_TOKEN_FILE", raising=False)
     monkeypatch.setattr("recognizer.home.home.time", SimpleNamespace(sleep=nap))
-    with serve(converse, "127.0.0.1", 0, logger=logging.Logger("stand-in")) as listening:
+    with serve(converse, "127.0.0.1", 0, logger=logging.Logger("", logging.CRITICAL)) as listening:
         threading.Thread(target=listening.serve_forever, daemon=True).start()
         state.url = f"http://127.0.0.1:{listening.socket.getsockname()[1]}"
         yield state

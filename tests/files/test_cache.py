@@ -1,0 +1,29 @@
+import pytest
+
+from recognizer.files.cache import compiled
+
+
+@pytest.fixture(autouse=True)
+def keeps_everything(monkeypatch):
+    monkeypatch.setattr("recognizer.files.cache._WORTH_KEEPING", -1)
+
+
+def test_what_is_kept_serves_the_same_inputs_and_code_only():
+    keys = [(1, ("files",)), (1, ("files",)), (2, ("files",)), (1, ("search",))]
+    assert [compiled(lambda n=n: n, *key) for n, key in enumerate(keys)] == [0, 0, 2, 3]
+
+
+@pytest.mark.parametrize("damage", [lambda x: b"", lambda x: x.replace(b"first", b"frost")])
+def test_a_damaged_file_is_made_again(own_cache, damage):
+    compiled(lambda: "first", 1, ())
+    [path] = own_cache.iterdir()
+    path.write_bytes(damage(path.read_bytes()))
+    assert compiled(lambda: "second", 1, ()) == compiled(lambda: "third", 1, ()) == "second"
+
+
+def test_only_a_dozen_are_kept_and_none_where_nothing_can_be_written(own_cache, monkeypatch):
+    for number in range(20):
+        compiled(dict, number, ())
+    assert len(kept := list(own_cache.iterdir())) == 12
+    monkeypatch.setenv("ISOWORD_CACHE", str(kept[0]))
+    assert compiled(lambda: "built", 1, ()) == "built"
