@@ -19,7 +19,6 @@ import hassil
 import numpy as np
 import yaml
 from hassil.util import remove_punctuation
-from home_assistant_intents import get_intents
 from wyoming.asr import Transcribe
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.client import AsyncClient
@@ -30,6 +29,7 @@ from recognizer.audio.reading import read_audio
 from recognizer.audio.resampling import resample
 from recognizer.files.manifest import list_audio
 from recognizer.home.house import read_house
+from recognizer.sentences.more_wordings import english_intents
 
 RATE, CHUNK = 16000, 640  # bytes: 20 ms
 WAKE = "hey computer"
@@ -51,7 +51,7 @@ THINGS = {
 
 class Assist:
     def __init__(self, house_file):
-        self.intents, self.lists = hassil.Intents.from_dict(get_intents("en")), {}
+        self.intents, self.lists = hassil.Intents.from_dict(english_intents()), {}
         for key, named in read_house(house_file).lists.items():
             values = [
                 (remove_punctuation(name), name, {"domain": each.domain} if each.domain else {})
@@ -145,13 +145,13 @@ async def after_wake_word(address, sound):
 def measure_clips(address, assist, cases, talk):
     rows = [line.split("\t") for line in (cases / "expected.tsv").read_text().splitlines()[1:]]
     clips = [(cases / path, text) for path, text in rows] + [(path, "") for path in talk]
-    counts = {"commands, right": [], "no command, refused": [], "not understood, refused": []}
+    counts = {"commands, right": [], "no command, refused": []}
     delays = []
     for path, text in clips:
         heard, seconds = asyncio.run(transcribe(address, pcm(path)))
         expected = assist.meaning(text)
         is_right = assist.meaning(heard) == expected if expected else not heard
-        counts[list(counts)[0 if expected else 2 if text else 1]].append(is_right)
+        counts[list(counts)[expected is None]].append(is_right)
         delays += [seconds] * bool(text)
         if not is_right:
             print(f"  {path.name}: {text!r} was heard as {heard!r}")

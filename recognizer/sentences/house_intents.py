@@ -7,12 +7,12 @@ from typing import Any
 
 from hassil import parse_sentence
 from hassil.parser import ParseError
-from home_assistant_intents import get_intents
 
 from recognizer.errors import TextFileError
 from recognizer.home.house import House, Named
 from recognizer.lexicon.spelling import fold
 from recognizer.sentences.chart import wordings_of, words_of
+from recognizer.sentences.more_wordings import english_intents
 
 logger = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ def with_house(own: dict[str, Any], house: House, name: str) -> dict[str, Any]:
     """The user's `own` intents and values are added. Their rules and ranges replace others."""
     if not own.get("language", "en").lower().startswith("en"):
         raise TextFileError(f"{name}: a home's sentences are English, not {own['language']!r}")
-    merged = get_intents("en") or {}
+    merged = english_intents()
     del merged["responses"]
     for intent, published in merged["intents"].items():
         for block in published["data"]:

@@ -16,7 +16,10 @@ CONFIG = {
         "triggers": {"trigger": "conversation", "command": "let the (fun|games) begin"},
         "actions": {"action": "input_boolean.turn_on", "entity_id": "input_boolean.party_mode"},
     },
-    **{name: {} for name in ("websocket_api", "api", "config", "assist_pipeline", "zeroconf")},
+    **{
+        name: {}
+        for name in ("websocket_api", "api", "config", "light", "assist_pipeline", "zeroconf")
+    },
 }
 
 

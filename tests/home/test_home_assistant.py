@@ -14,7 +14,13 @@ from urllib.request import ProxyHandler, Request, build_opener
 import numpy as np
 import pytest
 import soundfile
+from hassil import Intents
+from hassil.sample import sample_intents
 from websockets.sync.client import connect
+
+from recognizer.home.home import home_at
+from recognizer.home.house import House, Named
+from recognizer.sentences.more_wordings import english_intents, more_blocks
 
 pytestmark = pytest.mark.home_assistant
 
@@ -154,9 +160,6 @@ def test_a_helper_is_switched_by_voice_and_again_after_it_is_renamed(home, tmp_p
 
 
 def test_it_reads_what_is_exposed_with_aliases_areas_and_floors(home, monkeypatch, isoword):
-    from recognizer.home.home import home_at
-    from recognizer.home.house import House, Named
-
     floor = home.ask("config/floor_registry/create", name="Attic", aliases=["top floor"])
     area = home.ask("config/area_registry/create", name="Den", floor_id=floor["floor_id"])
     changes = {"aliases": [None, "visitors"], "area_id": area["area_id"]}
@@ -172,6 +175,33 @@ def test_it_reads_what_is_exposed_with_aliases_areas_and_floors(home, monkeypatc
     monkeypatch.setenv("HASS_TOKEN", "not-the-token")
     ran = isoword("check", "--home", URL)
     assert ran.code == 1 and len(ran.messages) == 1 and "refuses the token" in ran.err
+
+
+def test_home_assistant_understands_the_wordings_that_we_add(home):
+    floor = home.ask("config/floor_registry/create", name="Upstairs")["floor_id"]
+    home.ask("config/area_registry/create", name="Kitchen", floor_id=floor)
+    home.post("states/media_player.tv", state="on", attributes={"friendly_name": "TV"})
+    values = {
+        "area": "Kitchen",
+        "floor": "Upstairs",
+        "name": "TV",
+        "color": "red",
+        "brightness": "5",
+    }
+    ours = english_intents() | {
+        "intents": {name: {"data": [block]} for name, block in more_blocks()},
+        "lists": {name: {"values": [value]} for name, value in values.items()},
+    }
+    texts = sorted({text for _, text in sample_intents(Intents.from_dict(ours))})
+    # Those without a place need a satellite in some area.
+    texts = [text for text in texts if "Kitchen" in text or "Upstairs" in text][::7]
+
+    def is_understood(text):
+        answer = home.ask("conversation/process", text=text)["response"]
+        return answer["data"].get("code") != "no_intent_match"
+
+    assert len(texts) > 100 and not is_understood("set the sail")
+    assert not [x for x in (*texts, "what day is it", "next song on TV") if not is_understood(x)]
 
 
 def test_home_assistant_discovers_the_server_if_it_is_announced(home, tmp_path):

@@ -7,7 +7,6 @@ from collections import defaultdict
 import hassil
 import pytest
 import yaml
-from home_assistant_intents import get_intents
 from recordings import RATE, reading_of
 
 from recognizer import IsowordError, Recognizer, sweep
@@ -15,6 +14,7 @@ from recognizer.home.home import home_at
 from recognizer.home.house import house_as_yaml, read_house
 from recognizer.search.word_graph import END, START
 from recognizer.sentences.grammar import Grammar
+from recognizer.sentences.more_wordings import english_intents
 
 HOUSE = """
 floors: [{name: Upstairs, aliases: [top floor]}]
@@ -92,7 +92,7 @@ def test_home_assistant_reads_each_transcript_as_we_do(listener, folder):
         for key, named in read_house(folder / "house.yaml").lists.items()
     }
     theirs, leaving, choice = (
-        hassil.Intents.from_dict(get_intents("en")),
+        hassil.Intents.from_dict(english_intents()),
         defaultdict(list),
         random.Random(0).choice,
     )
@@ -240,7 +240,7 @@ def test_the_published_files_load_and_mean_what_the_package_does(speech):
     package, both = Grammar.read(home), Grammar.read([home, cases / "intents"])
     texts = [line.partition("\t")[2] for line in (cases / "expected.tsv").read_text().splitlines()]
     understood = [text for text in texts if package.intent_and_slots(text)]
-    assert len(understood) >= 49
+    assert len(understood) >= 52
     assert all(both.intent_and_slots(x) == package.intent_and_slots(x) for x in understood)
     assert Grammar.read(cases / "intents").intent_and_slots("turn on the lights")
 
