@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, replace
+from functools import partial
 from hashlib import sha256
+from typing import Any
 
 from recognizer.files.cache import compiled
 from recognizer.hmm.topology import Topology
@@ -17,10 +19,6 @@ def cached_graph(
     topology: Topology, words: WordGraph, filler: Filler, own: Mapping[str, Sequence[OwnWord]]
 ) -> StateGraph:
     """What `compile_graph` gives."""
-
-    def without_words() -> StateGraph:
-        return replace(compile_graph(topology, words, filler, own), words=NO_WORDS)
-
     if len(words.arcs) < _MANY_ARCS:
         return compile_graph(topology, words, filler, own)
     tree = sha256(b"".join(each.tobytes() for each in astuple(topology.tree))).digest()
@@ -36,4 +34,10 @@ def cached_graph(
         filler,
         own,
     )
-    return replace(compiled(without_words, inputs, ("search", "hmm", "lexicon")), words=words)
+    build = partial(_without_words, topology, words, filler, own)
+    return replace(compiled(build, inputs, ("search", "hmm", "lexicon")), words=words)
+
+
+def _without_words(*arguments: Any) -> StateGraph:
+    """The caller's own arcs must be the graph's, and not copies."""
+    return replace(compile_graph(*arguments), words=NO_WORDS)

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from recognizer.errors import IsowordError
+from recognizer.files.cache import building_elsewhere
 from recognizer.files.disk import changes
+from recognizer.runtime.memory import return_freed_memory
 from recognizer.sentences.sources import Sources, versions_of
 from recognizer.wyoming.services import Services
-from recognizer.wyoming.warm_up import warm_up
+from recognizer.wyoming.warm_up import compile_graph, warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -41,9 +43,13 @@ def following(services: Services, sources: Sources, seen: dict) -> Iterator[None
 def _renew(services: Services, sources: Sources, name: str) -> None:
     assert services.commands
     try:
-        warm_up(commands := services.commands.with_words(sentences=sources))
+        with building_elsewhere():
+            compile_graph(commands := services.commands.with_words(sentences=sources))
+        warm_up(commands)
         services.commands = commands
     except IsowordError as problem:
         logger.error("%s; still listening for the earlier sentences", problem)
     else:
         logger.info("%s: has changed; listening for its new sentences", name)
+    finally:
+        return_freed_memory()

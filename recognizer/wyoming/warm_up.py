@@ -25,6 +25,7 @@ _BURST = np.append(np.zeros(1600), np.sin(np.arange(48000)))
 
 
 def compile_graph(commands: Recognizer) -> None:
+    return_freed_memory()
     if commands.vocabulary.intents:
         commands.vocabulary.state_graph(Filler.SILENCE)
 

@@ -1,6 +1,9 @@
+import os
+from functools import partial
+
 import pytest
 
-from recognizer.files.cache import compiled
+from recognizer.files.cache import building_elsewhere, compiled
 
 
 @pytest.fixture(autouse=True)
@@ -27,3 +30,11 @@ def test_only_a_dozen_are_kept_and_none_where_nothing_can_be_written(own_cache, 
     assert len(kept := list(own_cache.iterdir())) == 12
     monkeypatch.setenv("ISOWORD_CACHE", str(kept[0]))
     assert compiled(lambda: "built", 1, ()) == "built"
+
+
+def test_a_build_may_run_in_another_process_and_its_errors_come_back():
+    with building_elsewhere():
+        assert compiled(os.getpid, 1, ()) != os.getpid()
+        with pytest.raises(ValueError, match="seven"):
+            compiled(partial(int, "seven"), 2, ())
+    assert compiled(os.getpid, 3, ()) == os.getpid()
