@@ -14,14 +14,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from recognizer.audio.clip import Audio
-from recognizer.limits import MAX_WYOMING_CLIENTS
+from recognizer.limits import MAX_WYOMING_CLIENTS, MAX_WYOMING_SECONDS
 from recognizer.wyoming.continuity import continuity
 from recognizer.wyoming.cut_commands import levels_of
 
+HEAD = 480  # samples of a request, by which it is matched
 # Seconds.
 _LONGEST_GAP = 1.5  # from a wake stream's last audio to the request
 _BACKLOG = 0.3  # for a wake stream's last chunks to be read, after the request has begun
-_LONGEST_TAIL, _HEAD, _DECAY = 10.0, 0.03, 0.04
+_LONGEST_TAIL, _DECAY = 10.0, 0.04
 # Log odds of continuity. Of true seams, 99% are over the first and all are over the second.
 _PLAUSIBLE, _POSSIBLE = -10.0, -35.0
 _CLEAR_LEAD = 10.0
@@ -66,10 +67,6 @@ class Request:
     began: float = field(default_factory=time.monotonic)
     head: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
 
-    def add(self, samples: np.ndarray) -> None:
-        if (missing := round(_HEAD * self.origin[1]) - len(self.head)) > 0:
-            self.head = np.append(self.head, samples[:missing])
-
     def follows(self, tail: Tail) -> bool:
         is_near = tail.detected <= self.began < tail.last_heard + _LONGEST_GAP
         return is_near and tail.origin == self.origin and not tail.is_spent
@@ -79,12 +76,20 @@ class Handovers:
     """The latest tails and requests of all clients. Any thread may use it."""
 
     def __init__(self) -> None:
-        self.tails: deque[Tail] = deque(maxlen=MAX_WYOMING_CLIENTS)
+        self.tails: list[Tail] = []  # replaced, never changed
+        self._adding = threading.Lock()
         self.requests: deque[Request] = deque(maxlen=4 * MAX_WYOMING_CLIENTS)
+
+    def add_tail(self, tail: Tail) -> None:
+        """Those that no request can still claim make room."""
+        since = tail.detected - MAX_WYOMING_SECONDS
+        with self._adding:
+            kept = [old for old in self.tails if old.last_heard > since and not old.is_spent]
+            self.tails = [*kept[-MAX_WYOMING_CLIENTS:], tail]
 
     def tail_before(self, request: Request) -> Tail | None:
         """None if the request has lost no speech. Raises `Unsure` if it may have."""
-        tails = list(filter(request.follows, self.tails.copy()))
+        tails = list(filter(request.follows, self.tails))
         for tail in tails:
             if (place := _place_in(tail.samples, request.head)) is not None:  # it is sent again
                 own = replace(tail, samples=tail.samples[:place])

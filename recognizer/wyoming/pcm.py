@@ -1,6 +1,6 @@
 """A client's audio: signed little-endian PCM, in chunks that may end anywhere."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ class Pcm:
     rate: int
     width: int  # bytes
     channels: int
-    _odd_bytes: bytearray = field(default_factory=bytearray, compare=False)
 
     @classmethod
     def of(cls, data: dict[str, Any]) -> "Pcm":
@@ -30,11 +29,14 @@ class Pcm:
         check_channels(channels, "audio")
         return cls(checked_rate(rate, "audio"), width, channels)
 
-    def samples(self, chunk: bytes) -> np.ndarray:
-        """The frames that this chunk completes, as float32 (n, channels)."""
-        sound, width = bytes(self._odd_bytes) + chunk, self.width
-        whole = len(sound) - len(sound) % (width * self.channels)
-        self._odd_bytes[:] = sound[whole:]
+    @property
+    def frame_bytes(self) -> int:
+        return self.width * self.channels
+
+    def take_samples(self, sound: bytearray) -> np.ndarray:
+        """Remove the whole frames, as float32 (n, channels)."""
+        whole, width = len(sound) - len(sound) % self.frame_bytes, self.width
         padded = np.zeros((whole // width, 4), np.uint8)
         padded[:, 4 - width :] = np.frombuffer(sound[:whole], np.uint8).reshape(-1, width)
+        del sound[:whole]
         return padded.view("<i4").reshape(-1, self.channels).astype(np.float32) / 2**31

@@ -1,7 +1,6 @@
 """One request for speech-to-text."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 from wyoming.asr import Transcript
@@ -11,7 +10,7 @@ from recognizer.audio.clip import Audio, audio_from_array
 from recognizer.limits import MAX_WYOMING_BYTES, MAX_WYOMING_SECONDS, in_megabytes
 from recognizer.recognition.recognizer import Recognizer
 from recognizer.wyoming.cut_commands import begins_in_mid_word, prefix_doubts
-from recognizer.wyoming.handover import Request, Tail, Unsure
+from recognizer.wyoming.handover import HEAD, Request, Tail, Unsure
 from recognizer.wyoming.pcm import ClientError, Pcm
 from recognizer.wyoming.services import Services
 
@@ -30,8 +29,11 @@ class Transcription:
     def hear(self, chunk: bytes) -> list[Event]:
         pcm = self.pcm
         self._sound += chunk
-        self._request.add(pcm.samples(chunk).mean(axis=1))
-        longest = MAX_WYOMING_SECONDS * pcm.rate * pcm.width * pcm.channels
+        if len(self._request.head) < HEAD:
+            self._request.head = pcm.take_samples(self._sound[: HEAD * pcm.frame_bytes]).mean(
+                axis=1
+            )
+        longest = MAX_WYOMING_SECONDS * pcm.rate * pcm.frame_bytes
         if len(self._sound) > min(longest, MAX_WYOMING_BYTES):
             raise ClientError(
                 f"a command is over the limit of {MAX_WYOMING_SECONDS} seconds "
@@ -44,8 +46,8 @@ class Transcription:
         return [Transcript(self._text(), language=self._services.language).event()]
 
     def _text(self) -> str:
-        commands, pcm = self._services.commands, replace(self.pcm, _odd_bytes=bytearray())
-        if not commands or len(samples := pcm.samples(bytes(self._sound))) <= pcm.channels:
+        commands, pcm = self._services.commands, self.pcm
+        if not commands or len(samples := pcm.take_samples(self._sound)) <= pcm.channels:
             return ""
         audio = audio_from_array(samples, pcm.rate)
         try:

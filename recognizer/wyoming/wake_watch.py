@@ -31,12 +31,14 @@ class WakeWatch:
         self._services, self.pcm, self._host, self._start = services, pcm, host, start
         self._stream = Stream(services.wake, pcm.rate, pcm.channels, True, WAKING)
         self._names = _wanted(names, services.wake.words, services.unknown_wake_words)
+        self._sound = bytearray()
         self._lately: deque[np.ndarray] = deque()
         self._kept = self._heard = 0  # samples
         self._tail: Tail | None = None
 
     def hear(self, chunk: bytes) -> list[Event]:
-        samples = self.pcm.samples(chunk)
+        self._sound += chunk
+        samples = self.pcm.take_samples(self._sound)
         self._keep(samples.mean(axis=1))
         return self._detections(self._stream.feed(samples))
 
@@ -69,7 +71,7 @@ class WakeWatch:
         ]
 
     def _hand_over(self, phrase: Result) -> None:
-        rate, tails = self.pcm.rate, self._services.handovers.tails
+        rate = self.pcm.rate
         first, end = (
             max(round(time * rate) - self._heard + self._kept, 0)
             for time in (phrase.start, phrase.end)
@@ -78,7 +80,7 @@ class WakeWatch:
             self._tail.is_spent = True
         samples = np.concatenate(self._lately)[first:]
         self._tail = Tail((self._host, rate), samples, end - first)
-        tails.append(self._tail)
+        self._services.handovers.add_tail(self._tail)
 
 
 def _wanted(names: list[str], words: tuple[str, ...], reported: set[str]) -> set[str]:
