@@ -29,7 +29,7 @@ _MIXED_AT_ONCE = 5  # seconds
 def read_audio(source: PathLike | bytes | Stretch, *, name: str | None = None) -> Audio:
     """Read a clip from a path, a stretch of a file, a file's bytes, or standard input ("-")."""
     if isinstance(source, Stretch):
-        return _samples_of(source.path, version_of(source.path)).cut(source)
+        return _samples_of(source.path, source.channel, version_of(source.path)).cut(source)
     name = name or _name_of(source)
     rate, stream = _stream(source, name, limit=limits.MAX_AUDIO_BYTES)
     blocks, length = [], 0
@@ -41,14 +41,16 @@ def read_audio(source: PathLike | bytes | Stretch, *, name: str | None = None) -
     return Audio(np.concatenate(blocks), rate)
 
 
-def stream_audio(source: PathLike | bytes) -> tuple[int, Iterator[np.ndarray]]:
+def stream_audio(
+    source: PathLike | bytes, channel: int | None = None
+) -> tuple[int, Iterator[np.ndarray]]:
     """The rate of a recording of any length, and its samples as float32 (n,) blocks."""
-    return _stream(source, _name_of(source), limit=None)
+    return _stream(source, _name_of(source), limit=None, channel=channel)
 
 
 @functools.lru_cache(maxsize=2)
-def _samples_of(path: Path, version: object) -> DecodedSamples:
-    return DecodedSamples(*stream_audio(path))
+def _samples_of(path: Path, channel: int | None, version: object) -> DecodedSamples:
+    return DecodedSamples(*stream_audio(path, channel))
 
 
 def _name_of(source: PathLike | bytes) -> str:
@@ -58,7 +60,7 @@ def _name_of(source: PathLike | bytes) -> str:
 
 
 def _stream(
-    source: PathLike | bytes, name: str, limit: int | None
+    source: PathLike | bytes, name: str, limit: int | None, channel: int | None = None
 ) -> tuple[int, Generator[np.ndarray]]:
     """Mono blocks, all at the rate that the recording begins with."""
     decoded = _decoded(source, name, limit)
@@ -68,19 +70,23 @@ def _stream(
     def blocks() -> Generator[np.ndarray]:
         with contextlib.closing(decoded):
             runs = groupby(chain([first], decoded), lambda block: (block[0], block[1].shape[1]))
-            for (own_rate, _), run in runs:
-                mono = _mixed(run, own_rate, name)
+            for (own_rate, channels), run in runs:
+                if channel is not None and channel >= channels:
+                    raise AudioError(f"{name}: has no channel {channel}; they count from 0")
+                mono = _mixed(run, own_rate, name, channel)
                 yield from mono if own_rate == rate else _resampled(mono, own_rate, rate)
 
     return rate, blocks()
 
 
-def _mixed(blocks: Iterator[Block], rate: int, name: str) -> Iterator[np.ndarray]:
+def _mixed(
+    blocks: Iterator[Block], rate: int, name: str, channel: int | None
+) -> Iterator[np.ndarray]:
     """A decoder's blocks may be too short to show which channel has the speech."""
     mixer, waiting, frames = ChannelMixer(rate), [], 0
     for _, samples in blocks:
         check_samples(samples, name)
-        waiting.append(samples)
+        waiting.append(samples if channel is None else samples[:, [channel]])
         if (frames := frames + len(samples)) >= _MIXED_AT_ONCE * rate:
             yield mixer.mix(np.concatenate(waiting))
             waiting, frames = [], 0

@@ -48,7 +48,9 @@ class Bench:
 def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Progress) -> Bench:
     enroll, test = read_recordings(speech.enroll), read_recordings(speech.test)
     _refuse_overlap(
-        enroll, test, lambda each: (realpath(str(each.path).replace("\0", "")), each.span)
+        enroll,
+        test,
+        lambda each: (realpath(str(each.path).replace("\0", "")), each.span, each.channel),
     )
     speakers = {each.speaker for each in test}
     enroll = [each for each in enroll if each.speaker in speakers]

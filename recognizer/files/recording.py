@@ -1,5 +1,6 @@
 """A recording with its words, and a corpus of them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,9 +13,11 @@ class Stretch:
     path: Path
     start: float
     end: float
+    channel: int | None = None  # from 0; otherwise all are mixed
 
     def __str__(self) -> str:
-        return f"{self.path} [{self.start:.10g} to {self.end:.10g} s]"
+        channel = "" if self.channel is None else f", channel {self.channel}"
+        return f"{self.path} [{self.start:.10g} to {self.end:.10g} s{channel}]"
 
 
 Source = Path | Stretch
@@ -32,11 +35,14 @@ class Recording:
     speaker: str = ""
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
     span: tuple[float, float] | None = None
+    channel: int | None = None
 
     @property
     def source(self) -> Source:
         """What to read, and to name in a message. Several recordings may share one `path`."""
-        return self.path if self.span is None else Stretch(self.path, *self.span)
+        if self.span is None and self.channel is None:
+            return self.path
+        return Stretch(self.path, *(self.span or (0.0, math.inf)), self.channel)
 
 
 @dataclass

@@ -14,6 +14,7 @@ from recognizer import enroll
 from recognizer.audio import reading
 from recognizer.audio.reading import read_audio
 from recognizer.errors import AudioError, TextFileError
+from recognizer.files.layouts.decoding_pipes import decoded_by
 from recognizer.files.manifest import read_corpus, read_recordings
 from recognizer.files.recording import Stretch
 from recognizer.lexicon.lexicon import Lexicon
@@ -171,7 +172,7 @@ def test_a_pipe_in_wav_scp_is_never_run_and_is_reported(tmp_path, caplog):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"wav.scp": "a sox a.wav -t wav - |", "text": "a yes"}, "line 1: is a pipe"),
+        ({"wav.scp": "a sox a.wav -t wav - speed 0.9 |", "text": "a yes"}, "line 1: is a pipe"),
         ({"wav.scp": "a a.wav"}, "text: no such file"),
         ({"wav.scp": "a a.wav\na b.wav", "text": "a yes"}, "line 2: 'a' is listed twice"),
         ({"wav.scp": "a a.wav", "text": "u yes", "segments": "u a 2 1"}, "must end after"),
@@ -232,7 +233,7 @@ def test_stretches_in_any_order_are_exact_and_decode_the_file_once(tmp_path, mon
     path = tmp_path / f"long.{suffix}"
     soundfile.write(path, np.random.default_rng(0).normal(0, 0.1, 40 * RATE), RATE)
     whole, opened, stream = read_audio(path).samples, [], reading.stream_audio
-    monkeypatch.setattr(reading, "stream_audio", lambda path: opened.append(path) or stream(path))
+    monkeypatch.setattr(reading, "stream_audio", lambda *given: opened.append(given[0]) or stream(*given))
     for start, end in [(20, 21), (1, 3), (35, 39), (39, np.inf), (39.5, 40.25)]:
         expected = whole[int(start * RATE) : int(min(end, 41) * RATE)]
         np.testing.assert_array_equal(read_audio(Stretch(path, start, end)).samples, expected)
@@ -306,3 +307,60 @@ def test_any_text_gives_recordings_or_our_error(tmp_path_factory, name, start, r
         assert all(each.text for each in read_corpus(folder).recordings)
     except TextFileError as error:
         assert str(error).startswith(str(folder)) and "\n" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("line", "decoded"),
+    [
+        ("flac -c -d -s a/b.flac |", ("a/b.flac", None)),
+        ("/usr/bin/flac -cds 'a b.flac'|", ("a b.flac", None)),
+        ("tools/sph2pipe_v2.5/sph2pipe -f wav -p -c 2 a.sph |", ("a.sph", 1)),
+        ("sox a.mp3 -t wav -r 16k -b 16 -e signed-integer -c 1 - |", ("a.mp3", None)),
+        ("sox -V1 -t flac a.flac -t wav - remix 2 rate 8000 |", ("a.flac", 1)),
+        ("flac -c a.wav |", None),
+        ("flac -cd --skip=100 a.flac |", None),
+        ("flac -cd a.flac | sox -t wav - -t wav - speed 1.1 |", None),
+        ("flac -cd a.flac b.flac |", None),
+        ("flac -cd $HOME/a.flac |", None),
+        ("sph2pipe -t 1:2 a.sph |", None),
+        ("sox a.wav -t wav - trim 0 1 |", None),
+        ("sox -r 8000 a.wav -t wav - |", None),
+        ("sox -m a.wav b.wav -t wav - |", None),
+        ("sox -t wav - |", None),
+        ("cat a.wav |", None),
+        ("flac -cd 'a |", None),
+        ("|", None),
+    ],
+)
+def test_only_a_pipe_that_merely_decodes_is_understood(line, decoded):
+    assert decoded_by(line) == decoded
+
+
+def test_a_pipe_or_a_segment_picks_its_channel(tmp_path):
+    sides = np.stack([samples_of("six")[:8000], samples_of("nine")[:8000]], axis=1)
+    soundfile.write(tmp_path / "call.sph", sides, RATE, format="NIST", subtype="PCM_16")
+    put(tmp_path / "wav.scp", "both call.sph\nright sph2pipe -f wav -c 2 call.sph |\n")
+    put(tmp_path / "segments", "a both 0 -1 0\nb both 0 0.5 1\nc right 0 0.5 0\nd both 0 0.5 2\n")
+    put(tmp_path / "text", "a six\nb nine\nc nine\nd six\n")
+    *found, missing = read_recordings(tmp_path)
+    for each, channel in zip(found, (0, 1, 1), strict=True):
+        np.testing.assert_allclose(read_audio(each.source).samples, sides[:, channel], atol=1e-4)
+    with pytest.raises(AudioError, match="call.sph: has no channel 2"):
+        read_audio(missing.source)
+
+
+@pytest.mark.parametrize(
+    ("lab", "text"),
+    [
+        ("10 2000 people came", "10 2000 people came"),
+        ("1999 2004 were good years", "1999 2004 were good years"),
+        ("0 46797 she had", "she had"),
+        ("3050 5723 she\n5723 10337 had", "she had"),
+        ("2500000 6000000 yes", "yes"),
+        ("0 5000 people\ncame", "0 5000 people came"),
+    ],
+)
+def test_numbers_in_a_transcript_are_words_unless_they_must_be_times(tmp_path, lab, text):
+    clip(tmp_path / "a.flac", "six")
+    put(tmp_path / "a.lab", lab)
+    assert [each.text for each in read_recordings(tmp_path)] == [text]

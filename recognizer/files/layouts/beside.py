@@ -15,7 +15,8 @@ _LIBRISPEECH_ENDING = ".trans.txt"
 _SECONDS = r'"?([0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?)"?'
 _AUDACITY_LABEL = re.compile(rf"{_SECONDS}\t{_SECONDS}(?:\t(.*))?")
 _ANY_TIMES = re.compile(r'^\W*\d+\.\d+["\s,;]+\d+\.\d+')
-_SAMPLE_COUNTS = re.compile(r"^[0-9]+ +[0-9]{4,} +")  # before the words, in HTK's files and TIMIT's
+_SAMPLE_COUNTS = re.compile(r"([0-9]{1,18}) +([0-9]{1,18}) +(.+)")  # in HTK's files and TIMIT's
+_FEWEST_SAMPLES, _HTK_TENTH = 1000, 1_000_000  # HTK counts in 100 ns
 # A tier of these kinds may be named after its speaker too, as in "anna - words".
 _TIERS_OF_WORDS = ("words?", "text|ort(ho.*)?|transcript(ion)?s?|sentences?|utterances?")
 _OTHER_TIERS = "phon.*|segments?|syll.*|tones?|notes?|comments?|mau|kan|ipa|gloss|translation"
@@ -71,8 +72,7 @@ def _from_text(audio: Path, transcript: Path, speaker: str) -> Iterator[Recordin
     lines = ["" if line.startswith("\\\t") else line.strip() for line in read_lines(transcript)]
     labels = [_AUDACITY_LABEL.fullmatch(line) for line in lines]
     if not (any(labels) or any(map(_ANY_TIMES.match, lines))):
-        words = " ".join(_SAMPLE_COUNTS.sub("", line) for line in lines)
-        yield Recording(audio, spoken_words(words), speaker)
+        yield Recording(audio, spoken_words(" ".join(_without_times(lines))), speaker)
         return
     for number, (line, label) in enumerate(zip(lines, labels, strict=True), 1):
         if not line:
@@ -83,6 +83,20 @@ def _from_text(audio: Path, transcript: Path, speaker: str) -> Iterator[Recordin
             )
         start, end = (float(time.replace(",", ".")) for time in label.group(1, 2))
         yield _timed(audio, transcript, Interval(start, end, unquote(label[3] or "")), speaker)
+
+
+def _without_times(lines: list[str]) -> list[str]:
+    """Numbers are times only if every line has them, in order, and they last as long as speech.
+
+    So "10 2000 people came" keeps its numbers.
+    """
+    lines = [line for line in lines if line not in ("", ".")]  # HTK may close with a stop
+    timed = [found for line in lines if (found := _SAMPLE_COUNTS.fullmatch(line))]
+    times = [int(time) for found in timed for time in found.group(1, 2)]
+    if not timed or len(timed) < len(lines) or times != sorted(times):
+        return lines
+    is_timed = times[-1] - times[0] >= _FEWEST_SAMPLES and (len(timed) > 1 or not times[0])
+    return [found[3] for found in timed] if is_timed or times[-1] >= _HTK_TENTH else lines
 
 
 def _from_textgrid(audio: Path, transcript: Path, speaker: str) -> Iterator[Recording]:
