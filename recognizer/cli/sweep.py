@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 
 _PASSED_ON = (
     *("enroll", "test", "words", "model", "lexicon", "configs", "repeats", "seed", "threshold"),
-    *("sentences", "home", "unlabelled", "data", "out", "jobs", "scheduler"),
+    *("sentences", "home", "by", "folds", "unlabelled", "data", "out", "jobs", "scheduler"),
 )
 
 
@@ -24,6 +24,12 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--test", metavar="MANIFEST", help="other clips of the same speakers")
     shared.add_words_or_sentences(parser, "one word or phrase a line")
     parser.add_argument("--sizes", metavar="N,N,...", help="words to enroll (default 1,2,5,10,20)")
+    text = "in place of --sizes: takes of each word to enroll"
+    parser.add_argument("--takes", metavar="N,N,...", help=text)
+    text = "also split the results by this column of the test manifest; give one for each"
+    parser.add_argument("--by", action="append", metavar="COLUMN", help=text)
+    text = "of speakers, for choosing a grid's best point on the others (default 5)"
+    parser.add_argument("--folds", type=positive, metavar="N", help=text)
     text = "an adapter to measure; give one for each (default auto)"
     parser.add_argument("--config", action="append", dest="configs", metavar="NAME|FILE", help=text)
     shared.add_settings(parser)
@@ -53,18 +59,23 @@ def run(options: Namespace) -> int:
     is_listed = shared.has_a_list(options)
     if options.experiment is None and not (options.enroll and options.test and is_listed):
         raise UsageError("sweep needs an EXPERIMENT, or --enroll, --test and --words")
-    sizes = None if options.sizes is None else _sizes(options.sizes)
+    sizes = {
+        name: _sizes(text, name) for name, text in passed_on(options, "sizes", "takes").items()
+    }
     grid = {key: [parse_value(value)] for key, value in options.settings}
     grid |= {key: list(map(parse_value, values.split(","))) for key, values in options.grid}
     given = passed_on(options, *_PASSED_ON)
-    results = sweep(options.experiment, sizes=sizes, grid=grid, progress=True, **given)
+    given.update(sizes)
+    results = sweep(options.experiment, grid=grid, progress=True, **given)
     print(results)
     logger.info("wrote results.csv, the plots and %s", Path(options.out, "report.html"))
     return 1 if results.left_out else 0
 
 
-def _sizes(text: str) -> list[int]:
+def _sizes(text: str | None, flag: str) -> list[int] | None:
+    if text is None:
+        return None
     sizes = text.replace(",", " ").split()
     if not (sizes and all(size.isdecimal() and len(size) <= 6 for size in sizes)):
-        raise UsageError(f"--sizes: expected numbers of words such as 1,5,20, not {text!r}")
+        raise UsageError(f"--{flag}: expected numbers such as 1,5,20, not {text!r}")
     return [int(size) for size in sizes]

@@ -25,6 +25,8 @@ from recognizer.workers.interface import Progress, Workers
 
 logger = logging.getLogger(__name__)
 
+_MOST_VALUES = 60  # of a column that splits the results
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -35,6 +37,12 @@ class Subject:
     test: tuple[Clip, ...]
     said: tuple[str, ...]  # each test clip's text
     answers: tuple[int, ...]  # and the number of its answer
+    sources: tuple[str, ...]  # and its file
+    columns: tuple[tuple[str, ...], ...]  # and its values in the columns that split the results
+
+    def only(self, clips: Sequence[int]) -> "Subject":
+        by_clip = self.test, self.said, self.answers, self.sources, self.columns
+        return Subject(self.name, self.enrollment, *(tuple(x[n] for n in clips) for x in by_clip))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -45,13 +53,16 @@ class Bench:
     left_out: tuple[str, ...]  # a message for each recording that could not be used
 
 
-def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Progress) -> Bench:
+def prepare_bench(
+    speech: SpeechSet, by: Sequence[str], cache: Path, workers: Workers, progress: Progress
+) -> Bench:
     enroll, test = read_recordings(speech.enroll), read_recordings(speech.test)
     _refuse_overlap(
         enroll,
         test,
         lambda each: (realpath(str(each.path).replace("\0", "")), each.span, each.channel),
     )
+    _check_columns(speech.test, test, by)
     speakers = {each.speaker for each in test}
     enroll = [each for each in enroll if each.speaker in speakers]
     if not enroll:
@@ -65,8 +76,8 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
     to_list = lexicon.with_entries(dict.fromkeys(unspelt, model.topology.stand_in))
     said = [each.text for each in test]
     choices: Choices
-    if sources := with_home(speech.sentences, speech.home):
-        choices = SentenceChoices.of(sources, to_list, said)
+    if templates := with_home(speech.sentences, speech.home):
+        choices = SentenceChoices.of(templates, to_list, said)
     else:
         choices = WordChoices(
             tuple(pronounce_words(speech.words or (), to_list, model.topology.stand_in))
@@ -76,7 +87,7 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
         logger.warning("%d clips say words outside the list, as %r does", len(outside), outside[0])
 
     clips, left_out = _analyse(
-        [*enroll, *test], model_file, bool(sources), cache, workers, progress
+        [*enroll, *test], model_file, bool(templates), cache, workers, progress
     )
     enroll, test = ([each for each in rows if each.source in clips] for rows in (enroll, test))
     _refuse_overlap(enroll, test, lambda each: clips[each.source].sound)
@@ -99,8 +110,35 @@ def prepare_bench(speech: SpeechSet, cache: Path, workers: Workers, progress: Pr
     for name, own in tests.items():
         heard, texts = tuple(clips[each.source] for each in own), tuple(each.text for each in own)
         answers = tuple(numbers[text] for text in texts)
-        subjects.append(Subject(name, tuple(enrollments[name]), heard, texts, answers))
+        sources = tuple(str(each.source) for each in own)
+        columns = tuple(tuple(_columns(each).get(x, "") for x in by) for each in own)
+        about = texts, answers, sources, columns
+        subjects.append(Subject(name, tuple(enrollments[name]), heard, *about))
     return Bench(model_file, choices, tuple(subjects), tuple(left_out))
+
+
+def _columns(recording: Recording) -> dict[str, str]:
+    given = {name: str(value).strip() for name, value in recording.columns.items()}
+    return given | {"speaker": recording.speaker, "text": recording.text}
+
+
+def _check_columns(name: str, test: Sequence[Recording], by: Sequence[str]) -> None:
+    values = defaultdict(set)
+    for each in test:
+        for column, value in _columns(each).items():
+            values[column].add(value)
+    for column in by:
+        if column not in values:
+            raise ConfigError(f"{name}: has no column {column!r}; it has {', '.join(values)}")
+        if (count := len(values[column])) > _MOST_VALUES:
+            raise ConfigError(f"{name}: {column!r} has {count} values; the limit is {_MOST_VALUES}")
+    # One that has a value of its own for most clips, as a path has, splits nothing.
+    most = min(_MOST_VALUES, len(test) // 2)
+    others = [
+        x for x, own in values.items() if 1 < len(own) <= most and x not in ("speaker", "text")
+    ]
+    if others and not by:
+        logger.info("%s: --by splits the results by a column: %s", name, ", ".join(others))
 
 
 def _refuse_overlap(

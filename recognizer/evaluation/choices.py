@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from recognizer.decoding.confidence import confidences
 from recognizer.decoding.hypothesis import Hypothesis
 from recognizer.decoding.vocabulary import Vocabulary, WordList
 from recognizer.errors import EnrollmentError
+from recognizer.evaluation.error_rates import edit_distance
 from recognizer.files.identity import file_identity
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
@@ -43,6 +44,10 @@ class WordChoices:
     def number_of(self, hypothesis: Hypothesis) -> int:
         return hypothesis.best
 
+    def word_errors(self, said: str, heard: str) -> tuple[int, int]:
+        """How many, and of how many words. They are counted for sentences only."""
+        return 0, 0
+
 
 @dataclass(frozen=True)
 class SentenceChoices:
@@ -74,24 +79,29 @@ class SentenceChoices:
     def number_of(self, hypothesis: Hypothesis) -> int:
         return self.numbers([hypothesis.word.text])[0]
 
+    def word_errors(self, said: str, heard: str) -> tuple[int, int]:
+        words = _grammar_in(self.files).spoken_words
+        return edit_distance(words(said), words(heard)), len(words(said))
+
 
 Choices = WordChoices | SentenceChoices
 
 
-def answers(
-    choices: Choices, vocabulary: Vocabulary, clips: Iterable[ObservedClip], threshold: float
-) -> tuple[int, ...]:
-    """The number of each clip's answer."""
+class Answer(NamedTuple):
+    number: int
+    text: str
+    confidence: float
 
-    def answer(found: Hypothesis | None) -> int:
-        if found and not np.isfinite(found.scores.max()):
-            raise EnrollmentError("the adapted model gives scores that are not finite")
-        point = vocabulary.operating_point
-        if not found or (threshold and confidences(found, point).max() < threshold):
-            return NO_WORD
-        return choices.number_of(found)
 
-    return tuple(answer(vocabulary.decode(clip)) for clip in clips)
+def best_answer(choices: Choices, vocabulary: Vocabulary, clip: ObservedClip) -> Answer:
+    if (found := vocabulary.decode(clip)) is None:
+        return Answer(NO_WORD, "", 0.0)
+    if not np.isfinite(found.scores.max()):
+        raise EnrollmentError("the adapted model gives scores that are not finite")
+    confidence = float(confidences(found, vocabulary.operating_point).max())
+    meanings = getattr(found, "meanings", ())
+    text = meanings[0].text if meanings else found.word.text
+    return Answer(choices.number_of(found), text, confidence)
 
 
 @cache

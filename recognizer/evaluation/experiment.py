@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
@@ -42,17 +43,20 @@ class SpeechSet:
     lexicon: str | None = None
     sizes: tuple[int, ...] = (1, 2, 5, 10, 20)
     home: str | None = None  # with or without sentences
+    takes: tuple[int, ...] = ()  # in place of the sizes: how many of each word to enroll
 
     def __post_init__(self) -> None:
         has_templates = bool(self.sentences or self.home)
         require(bool(self.words) != has_templates, "needs either 'words' or 'sentences'")
         require(self.sizes and min(self.sizes) >= 0, "sizes must be numbers of words, such as 1,5")
+        require(min(self.takes, default=1) > 0, "takes must be numbers from 1, such as 1,2,3")
 
     def inside(self, folder: Path) -> "SpeechSet":
         named = {key: value for key in _FILE_KEYS if (value := getattr(self, key)) is not None}
         paths: dict[str, Any] = {key: _full(folder, key, value) for key, value in named.items()}
         # Size 0 is the unadapted model, which every sweep measures.
-        return replace(self, sizes=tuple(sorted(set(self.sizes) - {0})), **paths)
+        sizes, takes = (tuple(sorted(set(each) - {0})) for each in (self.sizes, self.takes))
+        return replace(self, sizes=sizes, takes=takes, **paths)
 
 
 @dataclass(frozen=True)
@@ -64,10 +68,13 @@ class Experiment:
     threshold: float = 0.0
     unlabelled: bool = False  # also measure each config with the enrollment's labels hidden
     title: str = "Accuracy against enrollment"
+    by: tuple[str, ...] = ()  # columns of the test manifests, which split the results
+    folds: int = 5  # of the speakers, for choosing among a grid's points
 
     def __post_init__(self) -> None:
         require(self.sets, "sets must name at least one set of recordings")
         require(0 <= self.repeats <= _MOST_REPEATS, f"repeats must be from 0 to {_MOST_REPEATS}")
+        require(self.folds >= 2, "folds must be at least 2")
         require(self.seed >= 0, "seed cannot be negative")
         require(0 <= self.threshold <= 1, "threshold must be from 0 to 1")
         names = Counter([UNADAPTED, *(name for name, _, _ in self.curves)])
@@ -94,6 +101,8 @@ class Experiment:
             "seed": self.seed,
             "threshold": self.threshold,
             "unlabelled": self.unlabelled,
+            "by": self.by,
+            "folds": self.folds,
             "configs": [{"name": config.name, **config.settings} for config in self.configs],
         }
 
@@ -141,6 +150,8 @@ def load_experiment(
     given = dict(overrides or {})
     given |= {key: _full(Path.cwd(), key, given[key]) for key in _FILE_KEYS if key in given}
     configs_folder = Path.cwd() if "configs" in given else folder
+    if "sizes" in given and given.setdefault("takes", []):
+        raise ConfigError("sweep: give sizes or takes, not both")
     settings |= given
     entries = settings.get("configs", ["auto"])
     if not (isinstance(entries, list) and entries):
@@ -149,7 +160,11 @@ def load_experiment(
     configs = [each for each in configs if (each.name, each.settings) != _UNADAPTED_CONFIG]
     settings["configs"] = _vary_all(configs, grid or {})
 
-    shared = {key: settings.pop(key) for key in (*_FILE_KEYS, "sizes") if key in settings}
+    if isinstance(by := settings.get("by"), str | list):
+        names = [by] if isinstance(by, str) else by
+        settings["by"] = list(dict.fromkeys(str(name).strip().lower() for name in names))
+
+    shared = {key: settings.pop(key) for key in (*_FILE_KEYS, "sizes", "takes") if key in settings}
     forced = {key: value for key, value in given.items() if key in shared}
     sets = settings.get("sets", {Path(folder, str(shared.get("test"))).parent.name: {}})
     if not (isinstance(sets, dict) and all(isinstance(own, dict) for own in sets.values())):
@@ -220,6 +235,12 @@ def _vary(config: Config, grid: Grid, folder: Path = Path()) -> list[Config]:
         varied = load_config(config, point, base=folder)
         configs.append(replace(varied, name=" ".join([config.name, *labels])))
     return configs
+
+
+def grid_of(curve: str) -> str | None:
+    """The name of the tuned curve, if this is one of a grid's points, which are named KEY=VALUE."""
+    found = re.fullmatch(r"(.+?) [\w.-]+=.*?( unlabelled)?", curve)
+    return found and f"{found[1]} tuned{found[2] or ''}"
 
 
 def _written(value: Any) -> str:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from recognizer.evaluation.trial import Outcome
 
+_BY_CLIP = [name for name, default in vars(Outcome()).items() if default == ()]
+
 
 class Journal:
     def __init__(self, path: Path) -> None:
@@ -15,7 +17,8 @@ class Journal:
         for line in path.read_bytes().splitlines() if path.exists() else ():
             with suppress(ValueError, TypeError, KeyError):  # cut short by a kill: it is run again
                 key, fields = json.loads(line)
-                self.outcomes[key] = Outcome(**fields | {"heard": tuple(fields["heard"])})
+                by_clip = {name: tuple(fields[name]) for name in _BY_CLIP}
+                self.outcomes[key] = Outcome(**fields | by_clip)
 
     def record(self, key: str, outcome: Outcome) -> None:
         self.outcomes[key] = outcome

@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from scipy.special import ndtri
 
 from recognizer.evaluation.experiment import UNADAPTED
 from recognizer.evaluation.summary import Curves, Point
@@ -28,6 +29,7 @@ _COLOURS = (
 _MARKERS = "osD^Pp<X>h"  # so that the curves can be told apart in grey, too
 _BASELINE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 _MOST_CURVES_WITH_INTERVALS = 2  # the bars of more would hide the curves
+_PERCENTS = (1, 2, 5, 10, 20, 40, 60, 80)
 _DEEPEST = 15  # points under the unadapted model; one collapsed method must not flatten the rest
 _STYLE: Any = {
     "font.size": 9,
@@ -56,8 +58,8 @@ def accuracy_figure(curves: Curves, *, by_seconds: bool = False) -> Figure:
         figure, panels = _panels(len(curves), across, width, 3.4)
         for axes, (name, own) in zip(panels, curves.items(), strict=True):
             _draw_set(axes, own, by_seconds)
-            axes.set_title(name)
-            axes.set_xlabel("seconds of enrollment" if by_seconds else "words enrolled")
+            axes.set_title(_shortened(name))
+            axes.set_xlabel("seconds of enrollment" if by_seconds else own[UNADAPTED][0].size_label)
         for axes in panels[::across]:
             axes.set_ylabel("word accuracy (%)")
         _add_legend(figure, list(next(iter(curves.values()))))
@@ -79,9 +81,40 @@ def speakers_figure(own: dict[str, list[Point]]) -> Figure:
             _log_axis(axes, [point.size for curve in adapted for point in curve], most=6)
             axes.set_ylim(top=min(axes.get_ylim()[1], 101))
             axes.set_title(_shortened(speaker))
-        figure.supxlabel("words enrolled", fontsize=9)
+        figure.supxlabel(base.size_label, fontsize=9)
         figure.supylabel("word accuracy (%)", fontsize=9)
         _add_legend(figure, list(own))
+    return figure
+
+
+def trade_off_figure(curves: Curves) -> Figure:
+    """A panel for each set: misses against false accepts, at each adapter's largest size.
+
+    The axes are normal deviates: Martin, Doddington, Kamm, Ordowski and Przybocki (1997), "The DET
+    curve in assessment of detection task performance".
+    """
+    with _styled():
+        side = 4.0 if len(curves) == 1 else 3.3
+        figure, panels = _panels(len(curves), 3 if len(curves) <= 6 else 4, side, side)
+        for axes, (name, own) in zip(panels, curves.items(), strict=True):
+            for number, curve in enumerate(own.values(), -1):
+                last = next((each for each in reversed(curve) if each.succeeded), None)
+                if last and last.trade_off:
+                    look = _look(number) if last.size else _BASELINE
+                    axes.plot(
+                        *ndtri(np.clip(last.trade_off, 1e-4, 1 - 1e-4)), **look, markevery=0.15
+                    )
+            if not axes.lines:
+                axes.text(0.5, 0.5, "no errors", ha="center", transform=axes.transAxes)
+            ticks, ends = ndtri(np.array(_PERCENTS) / 100), ndtri([0.003, 0.9])
+            axes.plot(ends, ends, color="0.8", linewidth=0.7, zorder=1)
+            axes.set(
+                title=_shortened(name), xlim=ends, ylim=ends, xlabel="wrong answers accepted (%)"
+            )
+            axes.set_xticks(ticks, map(str, _PERCENTS))
+            axes.set_yticks(ticks, map(str, _PERCENTS))
+            axes.set_ylabel("right answers missed (%)")
+        _add_legend(figure, list(next(iter(curves.values()))))
     return figure
 
 

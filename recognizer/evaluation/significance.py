@@ -7,6 +7,7 @@ from scipy.special import ndtri, stdtrit
 
 # With fewer speakers, no test on speakers can reach p < 0.05, however large the gain.
 ENOUGH_SPEAKERS = 6
+ALPHA = 0.05
 
 
 def accuracy_interval(correct: np.ndarray, clips: np.ndarray) -> tuple[float, float]:
@@ -31,13 +32,23 @@ def accuracy_interval(correct: np.ndarray, clips: np.ndarray) -> tuple[float, fl
 
 
 def paired_p_value(gains: Sequence[np.ndarray]) -> float:
-    """Whether adapting changes the accuracy, from each speaker's gain on each clip (clips,).
+    """Whether two methods differ in accuracy, from each speaker's gain on each clip (clips,).
 
     The units are the speakers, if there are enough of them, and otherwise the clips.
     """
     if len(gains) >= ENOUGH_SPEAKERS:
         return sign_flip_p_value(np.array([own.sum() for own in gains]))
     return sign_flip_p_value(np.concatenate(gains))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Each corrected for their number.
+
+    Holm (1979), "A simple sequentially rejective multiple test procedure".
+    """
+    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1).tolist()
 
 
 def sign_flip_p_value(differences: np.ndarray) -> float:

@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from recognizer.evaluation.choices import NO_WORD
+from recognizer.evaluation.error_rates import equal_error_rate, trade_off
 from recognizer.evaluation.experiment import UNADAPTED
 from recognizer.evaluation.significance import accuracy_interval, paired_p_value
 from recognizer.evaluation.sweep import Run, Sweep
@@ -25,13 +26,28 @@ class Point:
     failed: Sequence[Run]
     unadapted: dict[str, np.ndarray]  # each speaker's hits (clips,) without adaptation
 
+    @property
+    def unit(self) -> str:
+        return [*self.succeeded, *self.failed][0].unit
+
+    @property
+    def size_label(self) -> str:
+        return "takes of each word" if self.unit == "takes" else "words enrolled"
+
+    @cached_property
+    def runs(self) -> dict[str, dict[int, Run]]:
+        """By speaker, and then by repeat."""
+        runs: dict[str, dict[int, Run]] = {}
+        for run in self.succeeded:
+            runs.setdefault(run.subject.name, {})[run.repeat] = run
+        return runs
+
     @cached_property
     def hits(self) -> dict[str, np.ndarray]:
         """For each speaker (repeats, clips)."""
-        rows = defaultdict(list)
-        for run in self.succeeded:
-            rows[run.subject.name].append(run.hits)
-        return {speaker: np.array(own, int) for speaker, own in rows.items()}
+        return {
+            x: np.array([run.hits for run in own.values()], int) for x, own in self.runs.items()
+        }
 
     @cached_property
     def _counts(self) -> tuple[np.ndarray, np.ndarray]:
@@ -63,6 +79,41 @@ class Point:
         gains = [(own - self.unadapted[name]).sum(axis=0) for name, own in self.hits.items()]
         return paired_p_value(gains)
 
+    def accuracy_and_gain(self, is_enrolled: bool) -> tuple[float, float] | None:
+        """On the clips whose word was enrolled, or on the others. None if there are none."""
+        both = np.hstack(
+            [
+                np.array([run.hits, self.unadapted[run.subject.name]])[
+                    :, run.is_enrolled == is_enrolled
+                ]
+                for run in self.succeeded
+            ]
+        )
+        return (
+            (float(both[0].mean()), float(both[0].mean() - both[1].mean())) if both.size else None
+        )
+
+    @cached_property
+    def trade_off(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """False accepts and misses. None unless some best answers are right and some are not."""
+        best, said = self._each("best"), np.hstack([run.subject.answers for run in self.succeeded])
+        is_right = (best == said) & (said != NO_WORD)
+        has_both = is_right.any() and not is_right.all()
+        return trade_off(self._each("confidences"), is_right) if has_both else None
+
+    @property
+    def equal_error_rate(self) -> float | None:
+        return equal_error_rate(*self.trade_off) if self.trade_off else None
+
+    @property
+    def word_error_rate(self) -> float | None:
+        words = self._each("word_counts").sum()
+        return float(self._each("word_errors").sum() / words) if words else None
+
+    def _each(self, figure: str) -> np.ndarray:
+        """One of an `Outcome`'s figures for each clip, over all runs."""
+        return np.hstack([getattr(run.outcome, figure) for run in self.succeeded])
+
     @property
     def seconds(self) -> float:
         return fmean(run.seconds for run in self.succeeded)
@@ -85,14 +136,14 @@ class Point:
 Curves = dict[str, dict[str, list[Point]]]
 
 
-def summarise(sweep: Sweep) -> Curves:
+def curves_of(all_runs: Sequence[Run]) -> Curves:
     groups = defaultdict(list)
     unadapted: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
-    for run in sweep.runs:
+    for run in all_runs:
         groups[run.set, run.adapter, run.size].append(run)
         if run.adapter == UNADAPTED:
             unadapted[run.set][run.subject.name] = run.hits
-    curves: Curves = {name: {} for name in sweep.benches}
+    curves: Curves = {name: {} for name in unadapted}
     for (name, adapter, size), runs in groups.items():
         succeeded = [run for run in runs if not run.outcome.failure]
         failed = [run for run in runs if run.outcome.failure]

@@ -2,6 +2,7 @@
 
 import logging
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from recognizer.evaluation.journal import Journal
 from recognizer.evaluation.trial import Outcome, Trials, run_trials
 from recognizer.files.disk import PathLike, explain
 from recognizer.files.identity import digest
+from recognizer.lexicon.spelling import label
 from recognizer.workers.interface import Progress, Workers, no_progress
 from recognizer.workers.pool import LocalWorkers
 
@@ -34,6 +36,13 @@ class Run:
     repeat: int
     seconds: float  # of enrollment audio
     outcome: Outcome
+    unit: str  # of the size: words, or takes of each word
+    enrolled: frozenset[str]  # the labels of those words
+
+    @property
+    def is_enrolled(self) -> np.ndarray:
+        """Whether each test clip (clips,) says a word that was enrolled."""
+        return np.array([label(text) in self.enrolled for text in self.subject.said], bool)
 
     @property
     def hits(self) -> np.ndarray:
@@ -60,6 +69,8 @@ class _Job:
     repeat: int
     trials: Trials
     identity: str  # of all but the enrollment's order and size
+    unit: str
+    sizes: dict[int, int]  # the number of clips that each stands for
 
     def key(self, size: int) -> str:
         return digest(self.identity, size, self.trials.order[:size])
@@ -78,7 +89,7 @@ def run_sweep(
     except (OSError, ValueError) as problem:
         raise StoredFileError(f"{folder}: cannot be written: {explain(problem)}") from None
     benches = {
-        name: prepare_bench(speech, cache, workers, progress)
+        name: prepare_bench(speech, experiment.by, cache, workers, progress)
         for name, speech in experiment.sets.items()
     }
     jobs = [job for name, bench in benches.items() for job in _jobs(experiment, name, bench)]
@@ -93,7 +104,8 @@ def run_sweep(
 
 def _jobs(experiment: Experiment, name: str, bench: Bench) -> Iterator[_Job]:
     """Speaker by speaker, so that a worker can keep one speaker's alignments at hand."""
-    sizes = experiment.sets[name].sizes
+    speech = experiment.sets[name]
+    unit = "takes" if speech.takes else "words"
     identities = {config.name: adapter_identity(config.adapter) for config in experiment.configs}
     teacher = adapter_identity(load_config("auto").adapter)  # which finds the hidden labels
     for subject in bench.subjects:
@@ -104,15 +116,18 @@ def _jobs(experiment: Experiment, name: str, bench: Bench) -> Iterator[_Job]:
         clips = [(clip.file.name, clip.number) for clip in subject.test]
         spoken = [(clip.file.name, clip.number, word) for clip, word in subject.enrollment]
         common = digest(bench.model, bench.choices, experiment.threshold, clips, spoken)
-        yield _Job(name, UNADAPTED, 0, unadapted, common)
+        yield _Job(name, UNADAPTED, 0, unadapted, common, unit, {0: 0})
         for repeat in range(1, experiment.repeats + 1) or (0,):
-            order = _order(subject, repeat, experiment.seed)
+            order, sizes = _order(subject, repeat, experiment.seed), {n: n for n in speech.sizes}
+            if speech.takes:
+                order, sizes = _in_rounds(subject, order, speech.takes)
+            counts = tuple(dict.fromkeys(sizes.values()))
             for curve, config, labelled in experiment.curves:
                 trials = replace(
-                    unadapted, adapter=config.adapter, order=order, sizes=sizes, labelled=labelled
+                    unadapted, adapter=config.adapter, order=order, sizes=counts, labelled=labelled
                 )
                 identity = digest(common, identities[config.name], labelled or teacher)
-                yield _Job(name, curve, repeat, trials, identity)
+                yield _Job(name, curve, repeat, trials, identity, unit, sizes)
 
 
 def _order(subject: Subject, repeat: int, seed: int) -> tuple[int, ...]:
@@ -121,6 +136,22 @@ def _order(subject: Subject, repeat: int, seed: int) -> tuple[int, ...]:
         return tuple(range(len(subject.enrollment)))
     random = np.random.default_rng([seed, repeat, zlib.crc32(subject.name.encode())])
     return tuple(random.permutation(len(subject.enrollment)).tolist())
+
+
+def _in_rounds(
+    subject: Subject, order: tuple[int, ...], takes: tuple[int, ...]
+) -> tuple[tuple[int, ...], dict[int, int]]:
+    """Every word's first take, then every second one, and so on; and how many clips each size is.
+
+    A word with fewer takes gives all that it has. A size that no word reaches is too many.
+    """
+    seen, rounds = Counter[str](), {}
+    for number in order:
+        seen[word := label(subject.enrollment[number][1].text)] += 1
+        rounds[number] = seen[word]
+    most = max(seen.values(), default=0)
+    sizes = {n: sum(min(n, count) for count in seen.values()) + (n > most) for n in takes}
+    return tuple(sorted(order, key=rounds.__getitem__)), sizes
 
 
 def _run_missing(jobs: list[_Job], journal: Journal, workers: Workers, progress: Progress) -> None:
@@ -138,7 +169,12 @@ def _run_missing(jobs: list[_Job], journal: Journal, workers: Workers, progress:
 
 def _runs_of(job: _Job, journal: Journal) -> Iterator[Run]:
     subject = job.trials.subject
-    for size in job.trials.sizes:
-        seconds = sum(subject.enrollment[number][0].seconds for number in job.trials.order[:size])
-        outcome = journal.outcomes[job.key(size)]
-        yield Run(job.set, job.adapter, size, subject, job.repeat, seconds, outcome)
+    for size, count in job.sizes.items():
+        spoken = [subject.enrollment[number] for number in job.trials.order[:count]]
+        seconds, outcome = sum(clip.seconds for clip, _ in spoken), journal.outcomes[job.key(count)]
+        if job.unit == "takes" and count > len(subject.enrollment):
+            outcome = Outcome(failure=f"the speaker has no word with {size} takes")
+        enrolled = frozenset(label(word.text) for _, word in spoken)
+        yield Run(
+            job.set, job.adapter, size, subject, job.repeat, seconds, outcome, job.unit, enrolled
+        )

@@ -1,21 +1,25 @@
 """A worker's part of a sweep: adapt to one speaker, and recognise their test clips."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 from recognizer.adaptation.adapter import Adapter
 from recognizer.adaptation.enrollment import Enrollment, SpokenWord
 from recognizer.enrolling.adapting import adapt, clips_of
 from recognizer.errors import EnrollmentError, IsowordError
 from recognizer.evaluation.bench import Subject
-from recognizer.evaluation.choices import Choices, answers
+from recognizer.evaluation.choices import NO_WORD, Answer, Choices, best_answer
 from recognizer.evaluation.shared_model import ModelFile
 from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.observed_clip import ObservedClip
 from recognizer.unlabelled.take_pool import end_to_end, with_pseudo_labels
 from recognizer.verification.pronunciation_learning import learn_pronunciations
 from recognizer.verification.word_cost import score_takes
+
+_REJECTED = Answer(NO_WORD, "", 0.0)
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,17 @@ class Outcome:
     adapt_seconds: float = 0.0  # of processor time, without the shared alignments
     decode_seconds: float = 0.0
     failure: str = ""
+    # These too are for each test clip. The first three are of its best answer, even if rejected.
+    best: tuple[int, ...] = ()
+    texts: tuple[str, ...] = ()
+    confidences: tuple[float, ...] = ()
+    word_errors: tuple[int, ...] = ()
+    word_counts: tuple[int, ...] = ()
+
+    def only(self, clips: Sequence[int]) -> "Outcome":
+        by_clip = {key: own for key, own in vars(self).items() if isinstance(own, tuple) and own}
+        kept: dict[str, Any] = {key: tuple(own[n] for n in clips) for key, own in by_clip.items()}
+        return replace(self, **kept)
 
 
 @dataclass(frozen=True)
@@ -117,5 +132,10 @@ def _run(
         adapt_seconds = time.thread_time() - started
     started = time.thread_time()
     vocabulary = trials.choices.vocabulary(model)
-    heard = answers(trials.choices, vocabulary, test, trials.threshold)
-    return Outcome(heard, parameters, adapt_seconds, time.thread_time() - started)
+    answers = [best_answer(trials.choices, vocabulary, clip) for clip in test]
+    seconds = adapt_seconds, time.thread_time() - started
+    kept = [each if each.confidence >= trials.threshold else _REJECTED for each in answers]
+    heard, kept_texts, _ = zip(*kept, strict=True)
+    errors = map(trials.choices.word_errors, trials.subject.said, kept_texts)
+    by_clip = *zip(*answers, strict=True), *zip(*errors, strict=True)
+    return Outcome(heard, parameters, *seconds, "", *by_clip)

@@ -144,6 +144,13 @@ class Grammar:
                 return meaning.intent, meaning.slots
         return None
 
+    def spoken_words(self, text: str) -> list[str]:
+        """The labels of a written sentence's words, with English numbers spelt out."""
+        spelt = (
+            _with_numbers_spelt(label(text))[0] if self.language.startswith("en") else label(text)
+        )
+        return words_of(spelt.replace("-", " ").replace("%", " percent "))
+
     def _without_skip_words(self, labels: tuple[str, ...]) -> list[tuple[int, int]]:
         """Where the sentence itself may begin and end: the longest first."""
         skips = [

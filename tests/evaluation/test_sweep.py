@@ -12,7 +12,7 @@ from recognizer.adaptation.config import Chain, load_config
 from recognizer.errors import ConfigError
 from recognizer.evaluation import clips, trial
 from recognizer.evaluation.experiment import load_experiment
-from recognizer.evaluation.summary import summarise
+from recognizer.evaluation.summary import curves_of
 from recognizer.evaluation.sweep import run_sweep
 from recognizer.files.manifest import read_manifest
 from recognizer.workers.pool import LocalWorkers
@@ -161,7 +161,7 @@ def test_shuffles_differ_from_each_other_and_follow_the_seed(tmp_path):
 
 def test_repeats_of_the_same_answers_do_not_narrow_the_interval(tmp_path):
     result = sweep(small(configs=[{"adapter": "none", "name": "same"}], repeats=4), tmp_path)
-    (base,), (repeated, _) = summarise(result)["demo"].values()
+    (base,), (repeated, _) = curves_of(result.runs)["demo"].values()
     assert (repeated.interval, repeated.gain, repeated.p_value) == (base.interval, 0, 1)
 
 

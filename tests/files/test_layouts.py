@@ -233,7 +233,9 @@ def test_stretches_in_any_order_are_exact_and_decode_the_file_once(tmp_path, mon
     path = tmp_path / f"long.{suffix}"
     soundfile.write(path, np.random.default_rng(0).normal(0, 0.1, 40 * RATE), RATE)
     whole, opened, stream = read_audio(path).samples, [], reading.stream_audio
-    monkeypatch.setattr(reading, "stream_audio", lambda *given: opened.append(given[0]) or stream(*given))
+    monkeypatch.setattr(
+        reading, "stream_audio", lambda *given: opened.append(given[0]) or stream(*given)
+    )
     for start, end in [(20, 21), (1, 3), (35, 39), (39, np.inf), (39.5, 40.25)]:
         expected = whole[int(start * RATE) : int(min(end, 41) * RATE)]
         np.testing.assert_array_equal(read_audio(Stretch(path, start, end)).samples, expected)
