@@ -2,24 +2,24 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from recognizer.adaptation.config import Chain
 from recognizer.audio.clip import Audio
-from recognizer.care.held_out import confidence_in, cross_validate
+from recognizer.care.held_out import (
+    can_be_tested,
+    confidence_in,
+    cross_validate,
+    enrolled_on,
+    own_words,
+)
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
 from recognizer.decoding.results import Result
 from recognizer.decoding.vocabulary import Answering, WordList
-from recognizer.enrolling.adapting import config_of, enroll_takes
 from recognizer.enrolling.loading import SpeakerSource, load_speaker
-from recognizer.errors import EnrollmentError, WordError
 from recognizer.files.disk import PathLike
-from recognizer.hmm.model import AcousticModel
 from recognizer.hmm.model_file import ModelSource, load_model
-from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.spelling import label
 from recognizer.lexicon.word import Word
 from recognizer.lexicon.wordlist import word_list_reader
@@ -55,25 +55,24 @@ def check_voice(
     """Test each take against `words`, by default the speaker's own, as if it were new."""
     model = load_model(model)
     voice, stand_in = load_speaker(speaker, model=model), model.topology.stand_in
-    read = partial(_own_words, voice) if words is None else word_list_reader(words)
+    read = partial(own_words, voice) if words is None else word_list_reader(words)
 
     def listed_by(each: Speaker | None) -> list[Word]:
         known = each.lexicon(model) if each else model.lexicon
         return read(known.with_file(lexicon), stand_in=stand_in)
 
     def adapted_to(takes: list[Take]) -> Callable[[Audio], Result]:
-        fold = _enrolled_on(takes, voice, model)
+        fold = enrolled_on(takes, voice, model)
         adapted, own = fold.adapted(model) if fold else model, listed_by(fold)
         answering = Answering(DEFAULT_THRESHOLD, len(own))
         return partial(recognize_clip, WordList(adapted, own, answering))
 
     listed = {label(word.text): word for word in listed_by(voice)}
-    counts, taught = Counter(map(label, voice.words)), set(voice.learnt)
+    taught = set(voice.learnt)
     takes, by_word = list[Record](), defaultdict(list)
     for take, result in zip(voice.takes, cross_validate(voice.takes, adapted_to), strict=True):
         own = label(take.text)
-        # Without its only take, a word that was learnt from its sound is not known at all.
-        is_tested = own in listed and not (own in taught and counts[own] == 1)
+        is_tested = own in listed and can_be_tested(take, voice)
         takes.append(_take_record(len(takes) + 1, take, result if is_tested else None))
         by_word[own].append(takes[-1])
     records = [
@@ -90,29 +89,6 @@ def check_voice(
     )
     confusions = [{"said": a, "heard": b, "count": n} for (a, b), n in mistakes.most_common()]
     return VoiceCheck(takes, records, confusions, [each["word"] for each in again])
-
-
-def _own_words(speaker: Speaker, lexicon: Lexicon, stand_in: tuple) -> list[Word]:
-    words = []
-    for take in {label(take.text): take for take in reversed(speaker.takes)}.values():
-        try:
-            words.append(lexicon.pronounce(take.text))
-        except WordError:
-            words.append(Word(take.text, take.typed or stand_in))
-    return words
-
-
-def _enrolled_on(takes: list[Take], speaker: Speaker, model: AcousticModel) -> Speaker | None:
-    """Which words are learnt, and the streams' weights, stay as they are for the whole voice."""
-    config = config_of(speaker)
-    if isinstance(config.adapter, Chain):
-        config = replace(config, adapter=replace(config.adapter, weigh_streams=False))
-    takes = [replace(take, learn=label(take.text) in speaker.learnt) for take in takes]
-    with suppress(EnrollmentError):  # too little is left
-        fold = enroll_takes(takes, len(takes), config, model)
-        weighed = replace(fold.adaptation, weights=speaker.adaptation.weights)
-        return replace(fold, adaptation=weighed)
-    return None
 
 
 def _take_record(number: int, take: Take, result: Result | None) -> Record:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from recognizer.audio.reading import read_audio
+from recognizer.care.benefit import Benefit, benefit_of
 from recognizer.cli import options as shared
 from recognizer.cli.options import UsageError, passed_on
 from recognizer.enrolling.enroll import enroll
 from recognizer.enrolling.prompts import takes_of_reading
-from recognizer.errors import AudioError, EnrollmentError
+from recognizer.errors import AudioError, EnrollmentError, IsowordError
 from recognizer.files.archive import refuse_to_replace_other_file
 from recognizer.files.locking import locked
 from recognizer.files.manifest import recordings_of
@@ -63,7 +64,7 @@ def run(options: Namespace) -> int:
     with locked(out) if earlier else nullcontext():  # or a second --add would start from the same
         speaker, failures = enroller(options, given | {"settings": settings, "add_to": earlier})
         speaker.save(out)
-    _report(speaker, Path(out))
+    _report(speaker, Path(out), _benefit(speaker, options))
     return 1 if failures else 0
 
 
@@ -117,7 +118,16 @@ def _read_prompted(options: Namespace, model: AcousticModel) -> tuple[list[Take]
     return takes, 0
 
 
-def _report(speaker: Speaker, out: Path) -> None:
+def _benefit(speaker: Speaker, options: Namespace) -> Benefit | None:
+    """The speaker is saved already, whatever happens here."""
+    try:
+        return benefit_of(speaker, load_model(options.model))
+    except IsowordError as problem:
+        logger.warning("cannot test the enrollment on held-out recordings: %s", problem)
+        return None
+
+
+def _report(speaker: Speaker, out: Path, benefit: Benefit | None) -> None:
     band = ", narrowband" if speaker.narrowband else ""
     left_out = f"; {len(speaker.left_out)} left out" if speaker.left_out else ""
     unlabelled = f"; {speaker.guessed} of them unlabelled" if speaker.guessed else ""
@@ -130,6 +140,15 @@ def _report(speaker: Speaker, out: Path) -> None:
         f"adapted with {speaker.config_name}: {speaker.parameter_count:,} parameters, "
         f"likelihood gain {speaker.likelihood_gain:+.2f} a frame"
     )
-    if speaker.parameter_count and speaker.likelihood_gain <= 0 and not speaker.word_models:
+    if benefit:
+        print(
+            f"held-out accuracy: {benefit.adapted} of {benefit.takes} recordings, "
+            f"against {benefit.unadapted} unadapted"
+        )
+    if benefit and benefit.is_harm:
+        logger.warning(
+            "%s: enrolling has done harm; check the recordings, or try another config", out
+        )
+    elif speaker.parameter_count and speaker.likelihood_gain <= 0 and not speaker.word_models:
         logger.warning("the adaptation gained nothing; record more words, or try another config")
     print(f"saved {out}")

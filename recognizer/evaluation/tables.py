@@ -9,7 +9,9 @@ from recognizer.evaluation.findings import Findings
 from recognizer.evaluation.significance import ALPHA
 from recognizer.evaluation.summary import Curves, Point, points_of
 
-_GAINS = f"Accuracy in %. * differs from the unadapted model (paired test, uncorrected p < {ALPHA})."
+_GAINS = (
+    f"Accuracy in %. * differs from the unadapted model (paired test, uncorrected p < {ALPHA})."
+)
 _TIES = "Methods that share a letter in a column are tied (paired tests, Holm's correction)."
 _TUNED = "A tuned curve chooses its grid's point on other speakers, and may be quoted."
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
