@@ -32,7 +32,7 @@ Origin = tuple[object, int]  # the client's host, and the sample rate
 
 
 class Unsure(Exception):
-    """A request may have lost its start to a wake stream, or may be another satellite's."""
+    """Where a command begins is in doubt. The message completes "a command ..."."""
 
 
 @dataclass(eq=False)
@@ -102,7 +102,7 @@ class Handovers:
             close[0].is_spent = True
             return close[0] if close[0].has_speech() else None
         if any(tail.has_speech() for tail in close):
-            raise Unsure
+            raise Unsure("whose start may be in another satellite's audio")
         return None
 
     def _rival(self, tail: Tail, request: Request) -> float:

@@ -30,9 +30,8 @@ class Transcription:
         pcm = self.pcm
         self._sound += chunk
         if len(self._request.head) < HEAD:
-            self._request.head = pcm.take_samples(self._sound[: HEAD * pcm.frame_bytes]).mean(
-                axis=1
-            )
+            head = pcm.take_samples(self._sound[: HEAD * pcm.frame_bytes])
+            self._request.head = head.mean(axis=1)
         longest = MAX_WYOMING_SECONDS * pcm.rate * pcm.frame_bytes
         if len(self._sound) > min(longest, MAX_WYOMING_BYTES):
             raise ClientError(
@@ -52,10 +51,12 @@ class Transcription:
         audio = audio_from_array(samples, pcm.rate)
         try:
             tail = self._services.handovers.tail_before(self._request)
-        except Unsure:
-            return _refused("whose start may be in another satellite's audio")
-        if tail:
-            return _after_wake_phrase(commands, tail, audio)
+            text = _after_wake_phrase(commands, tail, audio) if tail else ""
+        except Unsure as doubt:
+            return _refused(str(doubt))
+        if text or (tail and commands.vocabulary.intents):
+            return text
+        # A list's word is tried alone too, since the tail may be only the wake phrase's echo.
         result = commands.recognize(audio.samples, rate=audio.rate)
         if result.word and begins_in_mid_word(audio, result, commands.vocabulary):
             return _refused("that begins in mid-word")
@@ -70,7 +71,7 @@ def _after_wake_phrase(commands: Recognizer, tail: Tail, audio: Audio) -> str:
     text, meaning = heard_from(_USUAL_CUT), commands.vocabulary.meaning
     for cut, may_matter in zip(_OTHER_CUTS, prefix_doubts(text, commands.vocabulary), strict=True):
         if may_matter and (other := heard_from(cut)) and meaning(other) != meaning(text):
-            return _refused("whose first sound may be the wake phrase's last")
+            raise Unsure("whose first sound may be the wake phrase's last")
     return text
 
 
