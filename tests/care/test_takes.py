@@ -6,7 +6,7 @@ from recordings import RATE, samples_of, take_of
 
 from recognizer import check_voice, edit_takes, enroll, export_takes, load_speaker
 from recognizer.audio.reading import read_audio
-from recognizer.care import checking
+from recognizer.care import checking, held_out
 from recognizer.files.manifest import read_recordings
 
 SAID = [("seven", "seven"), ("hello", "hello"), ("zero", "zero"), ("victor", "Иван")]
@@ -99,8 +99,8 @@ def test_a_rival_that_nearly_wins_is_a_confusion_too(speaker):
 
 def test_no_take_is_checked_by_a_voice_that_has_heard_it(speaker, monkeypatch):
     folds, tested = [], []
-    enroll_takes, recognize = checking.enroll_takes, checking.recognize_clip
-    monkeypatch.setattr(checking, "enroll_takes", lambda *a: folds.append(a[0]) or enroll_takes(*a))
+    enroll_takes, recognize = held_out.enroll_takes, checking.recognize_clip
+    monkeypatch.setattr(held_out, "enroll_takes", lambda *a: folds.append(a[0]) or enroll_takes(*a))
 
     def watched(vocabulary, audio):
         tested.append(any(take.audio is audio for take in folds[-1]))
