@@ -2,4 +2,4 @@
 adapter: map
 tie: phone-state
 prior: 200
-network_factor: 0.5
+network_factor: 0.05
