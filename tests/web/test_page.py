@@ -261,7 +261,8 @@ def test_hands_free_lists_commands_and_a_refusal_is_corrected_if_it_was_kept(pag
     page.locator("#speak").click()
     expect(page.locator("#heard")).to_have_text("hello")
     page.get_by_label("Keep the sound of the last 30").check()
-    write_reading(microphone, ["seven", "victor", "tomorrow"], last_pause=30)
+    # The refused word has no long closure, at which some processors find a pause and others none.
+    write_reading(microphone, ["seven", "november", "tomorrow"], last_pause=30)
     page.get_by_role("button", name="Hands-free").click()
     expect(page.locator("#commands li")).to_have_text(["seven", "tomorrow"])
     page.get_by_role("button", name="Stop").click()
@@ -269,7 +270,7 @@ def test_hands_free_lists_commands_and_a_refusal_is_corrected_if_it_was_kept(pag
     page.get_by_label("What was meant by the refusal").select_option("goodbye")
     page.get_by_role("button", name="Correct the refusal").click()
     expect(page.locator("#notice")).to_contain_text("Enrolled from 1 take")
-    write_reading(microphone, ["victor"], seed=1)
+    write_reading(microphone, ["november"], seed=1)
     page.locator("#speak").click()
     expect(page.locator("#heard")).to_have_text("goodbye")
     page.get_by_label("Keep the sound").uncheck()
