@@ -7,6 +7,7 @@ and `wyoming` extras, and flite for the commands that follow a wake word.
 import argparse
 import asyncio
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -174,6 +175,25 @@ def measure_wake_words(address, assist, folder):
     print(f"the detection comes {np.nanmedian(delays):.2f} s after its phrase")
 
 
+def measure_renaming(address, house, folder):
+    """Commands keep coming while the server takes up each new name."""
+    text, other = house.read_text("utf-8"), spoken(COMMANDS[-1], VOICES[1], folder)
+    waits, delays = [], []
+    for name in "Carrot Lamp", "Dragon Lamp", "Pencil Lamp":
+        command = spoken(f"turn on the {name}", VOICES[1], folder)
+        house.write_text(text.replace("Desk Lamp", name), "utf-8")
+        began = time.perf_counter()
+        while name not in asyncio.run(transcribe(address, command))[0]:
+            delays.append(asyncio.run(transcribe(address, other))[1])
+            time.sleep(0.3)
+            if time.perf_counter() - began > 60:
+                sys.exit(f"{name} was not taken up within a minute")
+        waits.append(time.perf_counter() - began)
+    print(
+        f"a new name works after {max(waits):.0f} s; answers meanwhile take {max(delays):.2f} s at most"
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", nargs="?", type=Path, default=Path("../shared"))
@@ -182,9 +202,10 @@ def main():
     cases, talk = options.shared / "cases" / "home", list_audio(options.shared / "speech" / "talk")
     talk = [talk[n * len(talk) // 200] for n in range(200)]
     with TemporaryDirectory() as name:
-        folder, house = Path(name), cases / "house.yaml"
+        folder = Path(name)
+        house = Path(shutil.copyfile(cases / "house.yaml", folder / "house.yaml"))
         if options.entities:
-            house = large_house(house, folder / "house.yaml", options.entities)
+            large_house(house, house, options.entities)
         for start in "the first start", "a later start":
             with serving(house, folder) as (address, seconds, megabytes):
                 print(f"{start}: {seconds:.1f} s, {megabytes():.0f} MB")
@@ -192,6 +213,8 @@ def main():
                     measure_clips(address, Assist(house), cases, talk)
                     measure_wake_words(address, Assist(house), folder)
                     print(f"the peak after all of those: {megabytes():.0f} MB")
+                    measure_renaming(address, house, folder)
+                    print(f"the peak after those too: {megabytes():.0f} MB")
 
 
 if __name__ == "__main__":

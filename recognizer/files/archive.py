@@ -6,13 +6,14 @@ It holds numbers and JSON only, never pickle, so opening a file cannot run code.
 import io
 import json
 import math
+import mmap
 import re
 import struct
 import threading
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -113,9 +114,16 @@ def archive_bytes(
     return buffer.getvalue()
 
 
-def open_archive(source: PathLike | bytes, kind: str, newest_version: int) -> Archive:
-    """Open a stored file of the given kind. Each array is decoded when it is first asked for."""
-    archive = _open(source, f"the {kind} data" if isinstance(source, bytes) else str(source), kind)
+def open_archive(
+    source: PathLike | bytes, kind: str, newest_version: int, *, mapped: bool = False
+) -> Archive:
+    """Open a stored file of the given kind. Each array is decoded when it is first asked for.
+
+    If `mapped`, large arrays take no memory until they are used. Writing over such a file would
+    crash its reader, so that is only for the package's own.
+    """
+    name = f"the {kind} data" if isinstance(source, bytes) else str(source)
+    archive = _open(source, name, kind, mapped)
     if archive.kind != kind:
         raise StoredFileError(f"{archive.name}: is a {archive.kind} file, not a {kind} file")
     if archive.version > newest_version:
@@ -131,7 +139,9 @@ def archive_kind(path: PathLike) -> str:
     return _open(path, str(path), None).kind
 
 
-def _open(source: PathLike | bytes, name: str, expected_kind: str | None) -> Archive:
+def _open(
+    source: PathLike | bytes, name: str, expected_kind: str | None, mapped: bool = False
+) -> Archive:
     if isinstance(source, bytes):
         data = source
     else:
@@ -158,8 +168,16 @@ def _open(source: PathLike | bytes, name: str, expected_kind: str | None) -> Arc
     match envelope:
         case {"kind": str(kind), "version": int(version), "header": dict(header)}:
             if kind.isprintable():
-                return Archive(name, kind, version, header, _LazyArrays(data, container, name))
+                lasting = _mapping_of(name) if mapped else None
+                arrays = _LazyArrays(data, container, name, lasting)
+                return Archive(name, kind, version, header, arrays)
     raise _damaged(name, "its header is incomplete")
+
+
+def _mapping_of(path: str) -> mmap.mmap | None:
+    with suppress(OSError, ValueError), Path(path).open("rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return None
 
 
 def _check_unpacked_size(container: zipfile.ZipFile, name: str) -> None:
@@ -177,8 +195,11 @@ def _check_unpacked_size(container: zipfile.ZipFile, name: str) -> None:
 class _LazyArrays(Mapping[str, np.ndarray]):
     """The arrays of a zip held in memory, each checked and decoded on first use."""
 
-    def __init__(self, data: bytes, container: zipfile.ZipFile, name: str) -> None:
+    def __init__(
+        self, data: bytes, container: zipfile.ZipFile, name: str, mapping: mmap.mmap | None
+    ) -> None:
         self._data = data
+        self._lasting = data if mapping is None else mapping
         self._container = container
         self._name = name
         self._lock = threading.Lock()
@@ -206,7 +227,7 @@ class _LazyArrays(Mapping[str, np.ndarray]):
         content = memoryview(self._data)[start : start + member.file_size]
         if zlib.crc32(content) != member.CRC:
             raise ValueError("its CRC is wrong")
-        return content
+        return memoryview(self._lasting)[start : start + member.file_size]
 
     def __contains__(self, key: object) -> bool:
         return key in self._decoded

@@ -10,8 +10,9 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from recognizer.errors import IsowordError
 from recognizer.files.disk import write_atomically
@@ -39,18 +40,12 @@ def compiled(build: Callable[[], Built], inputs: object, packages: tuple[str, ..
     code = [code_in(_PACKAGE / name) for name in packages]
     path = cache_folder() / f"{digest(inputs, code)}.compiled"
     with suppress(Exception):  # it is not there, or is damaged
-        check, _, data = path.read_bytes().partition(b" ")
-        if check == _checksum(data):
-            return pickle.loads(data)
-    seconds, built = _in_another_process(build) if _is_elsewhere.get() else _timed(build)
-    if seconds > _WORTH_KEEPING:
-        with suppress(IsowordError, OSError):  # the next start is only slower
-            data = pickle.dumps(built)
-            write_atomically(path, _checksum(data) + b" " + data)
-            by_age = sorted(path.parent.glob("*.compiled"), key=os.path.getmtime)
-            for old in by_age[:-_MOST_KEPT]:
-                old.unlink()
-    return built
+        return _load(path)
+    if _is_elsewhere.get():
+        _in_another_process(partial(_keep, build, path))
+        with suppress(Exception):  # it could not be kept
+            return _load(path)
+    return _build_and_keep(build, path, _WORTH_KEEPING)
 
 
 @contextmanager
@@ -63,15 +58,49 @@ def building_elsewhere() -> Iterator[None]:
         _is_elsewhere.reset(token)
 
 
-def _in_another_process(build: Callable[[], Built]) -> tuple[float, Built]:
+def _load(path: Path) -> Any:
+    """In blocks, since a server has no memory to spare for a second copy."""
+    with path.open("rb") as file:
+        expected, start, checksum = int(file.readline()), file.tell(), 0
+        while block := file.read(2**20):
+            checksum = zlib.crc32(block, checksum)
+        if checksum != expected:
+            raise ValueError("it is damaged")
+        file.seek(start)
+        return pickle.load(file)
+
+
+def _build_and_keep(build: Callable[[], Built], path: Path, least_seconds: float) -> Built:
+    began, was_collecting = time.process_time(), gc.isenabled()
+    gc.disable()  # looking for garbage among a million new tuples is much of the work
+    try:
+        built = build()
+    finally:
+        if was_collecting:
+            gc.enable()
+    if time.process_time() - began >= least_seconds:
+        with suppress(IsowordError, OSError):  # the next start is only slower
+            data = pickle.dumps(built, protocol=5)
+            write_atomically(path, b"%d\n" % zlib.crc32(data) + data)
+            by_age = sorted(path.parent.glob("*.compiled"), key=os.path.getmtime)
+            for old in by_age[:-_MOST_KEPT]:
+                old.unlink()
+    return built
+
+
+def _keep(build: Callable[[], object], path: Path) -> None:
+    _build_and_keep(build, path, 0)
+
+
+def _in_another_process(work: Callable[[], None]) -> None:
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import get_context
 
-    try:
-        with ProcessPoolExecutor(1, get_context("spawn"), _live_with_parent) as process:
-            return process.submit(_timed, build).result()
-    except (BrokenExecutor, OSError):
-        return _timed(build)
+    with (
+        suppress(BrokenExecutor, OSError),
+        ProcessPoolExecutor(1, get_context("spawn"), _live_with_parent) as process,
+    ):
+        process.submit(work).result()
 
 
 def _live_with_parent() -> None:
@@ -85,18 +114,3 @@ def _live_with_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
-
-
-def _timed(build: Callable[[], Built]) -> tuple[float, Built]:
-    began, was_collecting = time.process_time(), gc.isenabled()
-    gc.disable()  # looking for garbage among a million new tuples is much of the work
-    try:
-        built = build()
-        return time.process_time() - began, built
-    finally:
-        if was_collecting:
-            gc.enable()
-
-
-def _checksum(data: bytes) -> bytes:
-    return b"%d" % zlib.crc32(data)

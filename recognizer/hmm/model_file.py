@@ -66,7 +66,8 @@ def bundled_model_with(fingerprint: object) -> AcousticModel | None:
 @cache
 def _bundled_model(name: str) -> AcousticModel:
     called = "the bundled model" if name == DEFAULT_MODEL else f"the {name} model"
-    return replace(load_model(FOLDER / f"{name}.model"), name=called, is_bundled=True)
+    archive = open_archive(FOLDER / f"{name}.model", "model", MODEL_VERSION, mapped=True)
+    return replace(unpack_model(archive), name=called, is_bundled=True)
 
 
 def save_model(model: AcousticModel, path: PathLike) -> None:

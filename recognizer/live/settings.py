@@ -64,7 +64,8 @@ class LiveSettings:
 
 COMMANDS = LiveSettings()
 # A satellite lights up at its wake word, and its user waits for that.
-WAKING = replace(COMMANDS, step=0.15, pause=0.05)
+# Short steps leave each frame less of what follows, and the look-ahead gives that back.
+WAKING = replace(COMMANDS, step=0.15, pause=0.05, look_ahead=0.1)
 # One word in a file: little else is near it, and too little is heard to know the background.
 IN_A_CLIP = replace(COMMANDS, taught_padding=0.3, knows_background=False)
 # Speech that is kept may be heard by another model, and a phrase must stay whole even if it is

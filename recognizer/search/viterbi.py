@@ -197,10 +197,9 @@ class Viterbi:
 
     def _make_room(self) -> None:
         """Drop the records that no live path leads through."""
-        is_live, reached = np.zeros(self._used + 1, bool), self.tokens[2]
-        is_live[NO_RECORD] = True
-        while len(reached := np.unique(reached[~is_live[reached]])):
-            is_live[reached], reached = True, self._records[reached, PREVIOUS]
+        is_live = np.zeros(self._used + 1, bool)  # the last stands for NO_RECORD
+        is_live[self.tokens[2]] = True
+        _mark_ancestors(self._records, is_live)
         self._keep_records(is_live[:-1])
         if len(self._records) < (size := 2 * self._used + len(self.graph.kinds) + _MANY // 2):
             kept, self._records = self._records[: self._used], np.empty((size + _MANY, 4), np.int64)
@@ -208,10 +207,17 @@ class Viterbi:
 
     def _keep_records(self, kept: np.ndarray) -> None:
         numbers = np.append(np.where(kept, kept.cumsum() - 1, NO_RECORD), NO_RECORD)
-        records, histories = self._records[: self._used][kept], self.tokens[2]
+        records, histories = self._records[kept.nonzero()[0]], self.tokens[2]
         records[:, PREVIOUS], histories[:] = numbers[records[:, PREVIOUS]], numbers[histories]
         self._used = len(records)
         self._records[: self._used] = records
+
+
+@light_kernel(lambda _, is_live: len(is_live))
+def _mark_ancestors(records: np.ndarray, is_live: np.ndarray) -> None:
+    for record in range(len(is_live) - 2, -1, -1):  # each comes after the one before it on its path
+        if is_live[record]:
+            is_live[records[record, PREVIOUS]] = True
 
 
 @light_kernel(lambda scores, _, graph, *__: 8 * scores.shape[1] * len(graph[0]))

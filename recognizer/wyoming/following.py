@@ -45,8 +45,8 @@ def _renew(services: Services, sources: Sources, name: str) -> None:
     try:
         with building_elsewhere():
             compile_graph(commands := services.commands.with_words(sentences=sources))
-        warm_up(commands)
         services.commands = commands
+        warm_up(commands)  # once the old graph's memory is free
     except IsowordError as problem:
         logger.error("%s; still listening for the earlier sentences", problem)
     else:

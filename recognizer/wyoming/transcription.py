@@ -69,7 +69,8 @@ def _after_wake_phrase(commands: Recognizer, tail: Tail, audio: Audio) -> str:
         return commands.recognize(samples, rate=audio.rate).word or ""
 
     text, meaning = heard_from(_USUAL_CUT), commands.vocabulary.meaning
-    for cut, may_matter in zip(_OTHER_CUTS, prefix_doubts(text, commands.vocabulary), strict=True):
+    doubts = prefix_doubts(text, commands.vocabulary) if text else ()
+    for cut, may_matter in zip(_OTHER_CUTS, doubts, strict=False):
         if may_matter and (other := heard_from(cut)) and meaning(other) != meaning(text):
             raise Unsure("whose first sound may be the wake phrase's last")
     return text
