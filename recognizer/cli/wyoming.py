@@ -68,11 +68,11 @@ def run(options: Namespace) -> int:
 
 def _services(options: Namespace) -> "Services":
     from recognizer.wyoming.services import Services
-    from recognizer.wyoming.warm_up import compile_graph, kernels_compiling, warm_up
+    from recognizer.wyoming.warm_up import compile_graph, compiling_elsewhere, warm_up
 
     commands = None
-    # numba is loaded last, into the memory that compiling a graph has freed.
-    with brief_job(), kernels_compiling() if options.sentences else nullcontext():
+    # numba is loaded last, once another process has compiled its kernels.
+    with brief_job(), compiling_elsewhere() if options.sentences else nullcontext():
         if has_a_list(options):
             compile_graph(commands := build_recognizer(options))
             wake = commands.with_words(options.wake) if options.wake else None

@@ -5,6 +5,7 @@ import gc
 import platform
 
 _MMAP_THRESHOLD, _ARENA_MAX = -3, -8  # mallopt's names
+_NO_HUGE_PAGES = 41  # prctl's PR_SET_THP_DISABLE
 _LARGE = 2_000_000  # bytes
 
 
@@ -16,3 +17,5 @@ def return_freed_memory() -> None:
         libc.mallopt(_ARENA_MAX, 1)
         libc.mallopt(_MMAP_THRESHOLD, _LARGE)
         libc.malloc_trim(0)
+        # A search writes to little of its large arrays, but each huge page would count in full.
+        libc.prctl(_NO_HUGE_PAGES, *map(ctypes.c_ulong, (1, 0, 0, 0)))

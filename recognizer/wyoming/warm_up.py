@@ -13,7 +13,7 @@ from importlib.metadata import version
 import numpy as np
 
 from recognizer.data import FOLDER
-from recognizer.files.cache import cache_folder
+from recognizer.files.cache import building_elsewhere, cache_folder
 from recognizer.files.identity import digest, file_identity
 from recognizer.recognition.recognizer import Recognizer
 from recognizer.runtime.memory import return_freed_memory
@@ -42,7 +42,14 @@ def warm_up(commands: Recognizer | None, wake: Recognizer | None = None) -> None
 
 
 @contextmanager
-def kernels_compiling() -> Iterator[None]:
+def compiling_elsewhere() -> Iterator[None]:
+    """Compiling leaves memory behind, so a server has other processes fill the caches."""
+    with _kernels_compiling(), building_elsewhere():
+        yield
+
+
+@contextmanager
+def _kernels_compiling() -> Iterator[None]:
     """The first time, another process compiles them meanwhile, and takes its 80 MB with it."""
     install = file_identity(__file__), version("numba"), os.environ.get("NUMBA_CACHE_DIR")
     if (done := cache_folder() / f"kernels-{digest(install)}").exists():
