@@ -51,8 +51,8 @@ def own_cache(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def script(monkeypatch):
-    """Imports one of the scripts by its name."""
-    monkeypatch.syspath_prepend(ROOT / "scripts")
+    """Imports one of the benchmarks by its name."""
+    monkeypatch.syspath_prepend(ROOT / "scripts" / "benchmarks")
     return importlib.import_module
 
 

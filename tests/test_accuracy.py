@@ -12,7 +12,7 @@ from recognizer import sweep
 from recognizer.cli.main import main
 
 pytestmark = pytest.mark.corpus
-MEASURE = runpy.run_path(Path(__file__).parents[1] / "scripts" / "benchmark_confidence.py")
+MEASURE = runpy.run_path(Path(__file__).parents[1] / "scripts/benchmarks/confidence.py")
 GAUSSIAN = ("mllr", "map", "eigenvoice", "merged-eigenvoice", "bilinear", "satd", "sasbd")
 # Each pair is unadapted, and after 20 words.
 FIRST_TARGETS = {"rhyme": (80, 88), "commands": (88, 96), "digits": (88, 97)}
@@ -103,10 +103,10 @@ def test_the_default_recipe_learns_arabic_and_auto_halves_the_errors(speech, tmp
 
 
 def test_commands_are_heard_through_poor_microphones_and_over_a_television(script, speech):
-    shares = script("benchmark_microphones").shares(speech)
+    shares = script("microphones").shares(speech)
     least = {"clean": 94, "hum": 94, "clipped": 87, "headset": 77, "television": 85}
     assert not {name for name, share in least.items() if shares[name, "right"] < share}, shares
 
 
 def test_letters_and_numbers_in_a_row_are_mostly_all_right(script, speech):
-    assert script("benchmark_spelling").shares(speech)[0] >= 72
+    assert script("spelling").shares(speech)[0] >= 72

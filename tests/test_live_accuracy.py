@@ -22,14 +22,14 @@ LIMITS = {
 
 @pytest.mark.parametrize("situation", LIMITS)
 def test_commands_are_found_where_life_goes_on(script, speech, situation):
-    benchmark, (least_found, most_false) = script("benchmark_live"), LIMITS[situation]
+    benchmark, (least_found, most_false) = script("live_listening"), LIMITS[situation]
     scene = benchmark.stored_scene(speech.parent / "cases" / "live", situation)
     score = benchmark.score(scene, load_model())
     assert score.found >= least_found and score.false <= most_false, str(score)
 
 
 def test_wake_words_are_found_inside_talk_with_few_false_alarms(script, speech):
-    benchmark = script("benchmark_wake_words")
+    benchmark = script("wake_words")
     phrases, sentences, texts, hours = benchmark.material(speech, every=12, count=80)
     detections = benchmark.isoword_detections(phrases, sentences, load_model())
     curve = benchmark.Curve(detections, phrases, texts, hours)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 pytestmark = pytest.mark.corpus
-MEASURE = runpy.run_path(Path(__file__).parents[1] / "scripts" / "benchmark_confidence.py")
+MEASURE = runpy.run_path(Path(__file__).parents[1] / "scripts/benchmarks/confidence.py")
 
 
 @pytest.mark.parametrize("name", ["sounds", "noise"])

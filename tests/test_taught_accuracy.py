@@ -9,7 +9,7 @@ SPEAKERS = 3  # of each set; the first of `own-words` are its hardest
 
 @pytest.fixture
 def benchmark(script):
-    return script("benchmark_taught_words")
+    return script("taught_words")
 
 
 @pytest.mark.parametrize(

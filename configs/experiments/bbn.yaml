@@ -1,5 +1,5 @@
 # Kubala, Schwartz and Barry (1989), "Speaker adaptation using multiple reference speakers": table 5,
-# and the 100 reference speakers that it asks about. scripts/prepare_papers.py makes the files.
+# and the 100 reference speakers that it asks about. scripts/preparation/prepare_papers.py makes the files.
 title: Normalisation and spectral mapping, from 1 to 100 reference speakers
 model: bbn.model
 sets:

@@ -1,5 +1,5 @@
 # Song, Jeong and Kim (2009), "A new method for speaker adaptation using bilinear model": table 1
-# and figure 1. No estimate has a prior. scripts/prepare_papers.py makes the files.
+# and figure 1. No estimate has a prior. scripts/preparation/prepare_papers.py makes the files.
 title: Bilinear adaptation, against eigenvoices and global MLLR
 model: bilinear.model
 sets:

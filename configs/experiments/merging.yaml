@@ -1,6 +1,6 @@
 # Choi and Oh (2005), "Rapid speaker adaptation for continuous speech recognition using merging
-# eigenvoices": figures 2 and 3. scripts/prepare_papers.py makes the files, and
-# scripts/measure_space_costs.py times the merge.
+# eigenvoices": figures 2 and 3. scripts/preparation/prepare_papers.py makes the files, and
+# scripts/benchmarks/space_costs.py times the merge.
 title: Merged eigenvoices, against an analysis of all 109 speakers
 model: merging.model
 sets:

@@ -1,6 +1,6 @@
 # Ding, Xu, Iso-Sipilä and Cao (2003), "Fast speaker adaptation using triple diagonal and shared
 # block diagonal transform matrices": figures 1 to 3. No estimate has a prior.
-# scripts/prepare_papers.py makes the files.
+# scripts/preparation/prepare_papers.py makes the files.
 title: SATD and SASBD against MLLR, from low voices to high ones
 sets:
   women:

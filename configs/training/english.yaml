@@ -1,4 +1,4 @@
-# The default model: scripts/rebuild_model runs this. It keeps the small model's tied states.
+# The default model: scripts/preparation/rebuild_model runs this. It keeps the small model's tied states.
 start: small
 lexicon: english
 guess_words: true

@@ -1,7 +1,7 @@
 """The bundled background: a minute of other people's speech and of sounds, as power spectra.
 
 Whole-word models are judged against it. Spectra serve every model, whatever its network.
-`scripts/build_background.py` makes the file.
+`scripts/preparation/build_background.py` makes the file.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Every setting of live listening. `scripts/benchmark_live.py rules` removes each rule in turn."""
+"""Every setting of live listening. `scripts/benchmarks/live_listening.py rules` removes each rule in turn."""
 
 from dataclasses import dataclass, replace
 

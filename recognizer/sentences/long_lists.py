@@ -50,25 +50,19 @@ class LongLists:
         for _, target, word in arcs:
             if _PLACEHOLDER.search(word):
                 targets[word].add(target)
-        exact = self._affordable(targets)
+        phrases = {word: self._phrases(word) for word in targets}
+        exact = _affordable({word: len(phrases[word]) * len(to) for word, to in targets.items()})
         final = {END} | {source for source, target, word in arcs if target == END and not word}
         ends: dict[Hashable, tuple[int, int]] = {}
         for source, target, word in arcs:
             if word not in targets:
                 yield source, target, word
                 continue
-            phrases = self._phrases(word)
-            copy = word, target if word in exact else len(phrases) < _HUGE and target in final
+            copy = word, target if word in exact else len(phrases[word]) < _HUGE and target in final
             if copy not in ends:
                 ends[copy] = next(nodes), next(nodes)
-                yield from ((*ends[copy], phrase) for phrase in phrases)
+                yield from ((*ends[copy], phrase) for phrase in phrases[word])
             yield from ((source, ends[copy][0], ""), (ends[copy][1], target, ""))
-
-    def _affordable(self, targets: dict[str, set[int]]) -> set[str]:
-        """The words that get a copy for each of their targets: the cheapest, as far as they fit."""
-        costs = sorted((len(self._phrases(word)) * len(to), word) for word, to in targets.items())
-        totals = accumulate(cost for cost, _ in costs)
-        return {word for (_, word), total in zip(costs, totals, strict=True) if total <= _COPIED}
 
     def _phrases(self, word: str) -> list[str]:
         before, number, after = _PLACEHOLDER.split(word, maxsplit=1)
@@ -92,6 +86,13 @@ class LongLists:
 
         places.sort(key=lambda place: place[0] - place[1])  # the longest first
         return after(0)
+
+
+def _affordable(costs: dict[str, int]) -> set[str]:
+    """The words that get a copy for each of their targets: the cheapest, as far as they fit."""
+    words = sorted(costs, key=lambda word: (costs[word], word))
+    totals = accumulate(costs[word] for word in words)
+    return {word for word, total in zip(words, totals, strict=True) if total <= _COPIED}
 
 
 def is_placeholder(text: str) -> bool:

@@ -12,7 +12,7 @@ from recordings import RATE, reading_of, samples_of
 
 from recognizer.files.manifest import read_manifest
 
-SCRIPTS = Path(__file__).parents[2] / "scripts"
+SCRIPTS = Path(__file__).parents[2] / "scripts" / "preparation"
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
 

@@ -92,7 +92,7 @@ class HomeAssistant:
 def home(tmp_path, needs):
     python = os.environ.get("ISOWORD_HOME_ASSISTANT")
     is_alone = [name for _, name in socket.if_nameindex()] == ["lo"]
-    needs(python and is_alone, "scripts/test_home_assistant", "HOME_ASSISTANT")
+    needs(python and is_alone, "scripts/checks/test_home_assistant", "HOME_ASSISTANT")
     command = [python, Path(__file__).with_name("start_home_assistant.py"), tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:

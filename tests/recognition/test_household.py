@@ -61,5 +61,5 @@ def test_members_that_cannot_be_told_apart_are_refused(family, demo):
 
 @pytest.mark.corpus
 def test_a_household_is_within_a_point_of_each_members_own_file(script, speech):
-    shares = script("benchmark_household").measure(speech / "commands", load_model())
+    shares = script("household").measure(speech / "commands", load_model())
     assert shares["household"] >= shares["own file"] - 1 and shares["named"] >= 90

@@ -40,7 +40,9 @@ def listener(speaker):
 @pytest.fixture(scope="module")
 def sounds():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sys, "path", [str(Path(__file__).parents[2] / "scripts"), *sys.path])
+        patch.setattr(
+            sys, "path", [str(Path(__file__).parents[2] / "scripts" / "benchmarks"), *sys.path]
+        )
         from sound_commands import synthetic
     made = synthetic(4, np.random.default_rng(1))
     return {name: [0.3 * each / np.abs(each).max() for each in own] for name, own in made.items()}

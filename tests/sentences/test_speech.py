@@ -101,7 +101,7 @@ def test_a_voice_is_learnt_from_sentences_that_have_no_labels(demo):
 
 @pytest.mark.corpus
 def test_coffee_orders_in_kitchen_noise_are_understood_and_talk_is_refused(speech):
-    measure = runpy.run_path(Path(__file__).parents[2] / "scripts" / "benchmark_orders.py")
+    measure = runpy.run_path(Path(__file__).parents[2] / "scripts/benchmarks/orders.py")
     listener = Recognizer(sentences=speech / "orders" / "sentences.yaml")
     assert np.mean([right for _, right in measure["orders"](listener, speech)]) >= 0.96
     assert measure["accepted"](listener, speech / "talk", every=6) <= 0.02

@@ -7,7 +7,7 @@ from recognizer.lexicon.cmudict import look_up
 from recognizer.lexicon.phones import unmarked
 
 pytest.importorskip("huggingface_hub")
-SCRIPT = runpy.run_path(Path(__file__).parents[2] / "scripts" / "synthesise_words.py")
+SCRIPT = runpy.run_path(Path(__file__).parents[2] / "scripts/preparation/synthesise_words.py")
 
 
 def test_no_drawn_word_sounds_like_one_that_a_test_lists():

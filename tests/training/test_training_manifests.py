@@ -4,7 +4,7 @@ from pathlib import Path
 
 from recognizer.files.manifest import read_manifest
 
-SCRIPT = Path(__file__).parents[2] / "scripts" / "make_training_manifests.py"
+SCRIPT = Path(__file__).parents[2] / "scripts/preparation/make_training_manifests.py"
 
 
 def test_the_public_layouts_become_manifests_without_the_test_speakers(tmp_path):

@@ -85,13 +85,13 @@ def test_old_guesses_make_way_for_new_but_never_the_first_twenty():
 
 @pytest.mark.corpus
 def test_unlabelled_words_remove_a_fifth_of_the_errors_in_a_distant_voice(script, speech):
-    counts = script("benchmark_unlabelled").gain(speech / "distant")
+    counts = script("without_labels").gain(speech / "distant")
     assert counts["after"] <= 0.8 * counts["before"]
 
 
 @pytest.mark.corpus
 def test_neither_other_voices_nor_talk_sway_an_enrolled_speaker(script, speech):
-    benchmark = script("benchmark_unlabelled")
+    benchmark = script("without_labels")
     for counts in benchmark.other_voices(speech), benchmark.talk(speech, every=6):
         assert counts["taken"] <= 0.1 * counts["offered"]
         assert counts["after"] <= counts["before"] + 0.005 * counts["clips"]

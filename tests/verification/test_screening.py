@@ -24,8 +24,8 @@ def model(request):
 
 @pytest.fixture
 def benchmark(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts")
-    return importlib.import_module("benchmark_unusual_speech")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts" / "benchmarks")
+    return importlib.import_module("unusual_speech")
 
 
 def take(word, text=None, speed=1.0):

@@ -43,7 +43,7 @@ def measure(folder, model):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[2] / "shared" / "speech"
+    default = Path(__file__).parents[3] / "shared" / "speech"
     parser.add_argument("speech", nargs="?", type=Path, default=default)
     parser.add_argument("--sets", nargs="+", default=["commands", "noisy", "children"])
     parser.add_argument("--model")

@@ -15,7 +15,7 @@ from recognizer.audio.reading import read_audio
 from recognizer.files.manifest import read_manifest
 from recognizer.speakers.take import Take
 
-SPEECH = Path(__file__).resolve().parents[2] / "shared" / "speech"
+SPEECH = Path(__file__).resolve().parents[3] / "shared" / "speech"
 HARD_SETS = ("commands", "noisy", "distant", "children", "learners")
 OTHER_WORDS = "kitchen window music bedroom water garden coffee phone light door radio heater"
 EXAMPLES = 3

@@ -97,7 +97,7 @@ def serving(house_file, folder):
     import psutil
 
     (folder / "wake.txt").write_text(WAKE)
-    command = [sys.executable, "-m", "recognizer", "wyoming", "--uri", "tcp://127.0.0.1:0"]
+    command = [sys.executable, "-P", "-m", "recognizer", "wyoming", "--uri", "tcp://127.0.0.1:0"]
     command += ["--home", house_file, "--wake", folder / "wake.txt"]
     caches = {"ISOWORD_CACHE": str(folder / "cache"), "NUMBA_CACHE_DIR": str(folder / "numba")}
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
@@ -190,7 +190,7 @@ def measure_renaming(address, house, folder):
                 sys.exit(f"{name} was not taken up within a minute")
         waits.append(time.perf_counter() - began)
     print(
-        f"a new name works after {max(waits):.0f} s; answers meanwhile take {max(delays):.2f} s at most"
+        f"a new name works after {max(waits):.0f} s; the slowest answer then: {max(delays):.2f} s"
     )
 
 

@@ -1,4 +1,4 @@
-"""Streams with labels for `benchmark_live.py`: stored ones, and more made from any set of words."""
+"""Streams with labels for `live_listening.py`: stored ones, and more made from any set of words."""
 
 import csv
 from dataclasses import dataclass, field

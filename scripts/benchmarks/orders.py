@@ -52,7 +52,7 @@ def without_some_drinks(speech, model=None):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[2] / "shared" / "speech"
+    default = Path(__file__).parents[3] / "shared" / "speech"
     parser.add_argument("speech", nargs="?", type=Path, default=default)
     parser.add_argument("--model")
     options = parser.parse_args()

@@ -1,6 +1,6 @@
 """Rebuild the bundled letter-to-sound model from CMUdict, and report its error on held-out words.
 
-Usage: python scripts/train_letter_to_sound.py [--report-only]
+Usage: python scripts/preparation/train_letter_to_sound.py [--report-only]
 """
 
 import argparse

@@ -5,7 +5,7 @@ import logging
 from collections import Counter
 from pathlib import Path
 
-from benchmark_household import by_speaker
+from household import by_speaker
 
 from recognizer import IsowordError, Recognizer, enroll, enroll_unlabelled, load_model
 
@@ -60,7 +60,7 @@ def talk(speech, every=1):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[2] / "shared" / "speech"
+    default = Path(__file__).parents[3] / "shared" / "speech"
     parser.add_argument("speech", nargs="?", type=Path, default=default)
     speech = parser.parse_args().speech
     logging.disable(logging.WARNING)

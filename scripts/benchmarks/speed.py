@@ -189,7 +189,7 @@ def single_files(scratch: Path) -> Iterator[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[2] / "shared" / "speech"
+    default = Path(__file__).parents[3] / "shared" / "speech"
     parser.add_argument("speech", nargs="?", type=Path, default=default)
     parser.add_argument("--clips", type=int, default=1000, help="at most, from each set")
     options = parser.parse_args()

@@ -24,7 +24,7 @@ def accuracy(model, folder, clips):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[2] / "shared" / "speech"
+    default = Path(__file__).parents[3] / "shared" / "speech"
     parser.add_argument("work", type=Path)
     parser.add_argument("speech", nargs="?", type=Path, default=default)
     options = parser.parse_args()

@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from recognizer import enroll
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "tests" / "web"))
 
 from browsing import DEMO, launch_chromium, running_server, write_reading  # noqa: E402

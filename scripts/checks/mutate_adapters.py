@@ -21,7 +21,7 @@ from types import CodeType, FunctionType
 import pytest
 from _pytest.runner import runtestprotocol
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 SOURCES = ("adapters/**/*.py", "recognizer/estimation/*.py", "recognizer/hmm/regression.py")
 SOURCES += ("recognizer/hmm/feature_transforms.py",)
 TESTS = ("equations", "planted", "bbn_steps", "bbn")

@@ -2,7 +2,7 @@
 
 apt-get download asterisk-core-sounds-en asterisk-core-sounds-en-g722
 for package in asterisk-core-sounds-en*.deb; do dpkg-deb -x "$package" unpacked; done
-python scripts/make_demo_recordings.py unpacked
+python scripts/preparation/make_demo_recordings.py unpacked
 """
 
 import argparse
@@ -15,7 +15,7 @@ import av
 import numpy as np
 import soundfile
 
-DEMO = Path(__file__).resolve().parent.parent / "data" / "demo"
+DEMO = Path(__file__).resolve().parents[2] / "data" / "demo"
 SOUNDS = "usr/share/asterisk/sounds/en_US_f_Allison"
 TRANSCRIPT = "usr/share/doc/asterisk-core-sounds-en/core-sounds-en.txt.gz"
 RATE = 16000

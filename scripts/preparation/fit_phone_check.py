@@ -5,13 +5,13 @@ Each clip is aligned with its own words, and again with one of them changed, dro
 
 import argparse
 import json
+import sys
 from collections import defaultdict
 from difflib import SequenceMatcher
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-from live_scenes import RATE, samples_of, trimmed
 from scipy.optimize import minimize
 from scipy.special import expit
 
@@ -25,6 +25,9 @@ from recognizer.search.compiler import compile_graph
 from recognizer.search.viterbi import best_path
 from recognizer.search.word_graph import WordGraph
 from recognizer.sentences.sentence_set import ARTICLES
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "benchmarks"))
+from live_scenes import RATE, samples_of, trimmed
 
 NEAREST, FURTHER = 6, 150  # of a word's neighbours in sound
 

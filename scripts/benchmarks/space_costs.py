@@ -1,6 +1,6 @@
 """Time a merge of speaker spaces against a new analysis, and weigh the two kinds of basis.
 
-python scripts/measure_space_costs.py
+python scripts/benchmarks/space_costs.py
 
 Neither cost depends on the supervectors' values, so they are random.
 """

@@ -1,4 +1,4 @@
-"""Write the manifests for scripts/rebuild_model, from the public corpora as they are downloaded."""
+"""Write the manifests for `rebuild_model`, from the public corpora as they are downloaded."""
 
 import argparse
 import sys

@@ -1,6 +1,6 @@
 """Rebuild data/cmudict.txt from `cmudict.dict`, the CMU Pronouncing Dictionary's own file.
 
-Usage: python scripts/make_dictionary.py cmudict.dict
+Usage: python scripts/preparation/make_dictionary.py cmudict.dict
 """
 
 import argparse

@@ -64,7 +64,7 @@ def with_half_listed(speech, name, model=None, enrollment=0):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[2] / "shared" / "speech"
+    default = Path(__file__).parents[3] / "shared" / "speech"
     parser.add_argument("speech", nargs="?", type=Path, default=default)
     parser.add_argument("--model")
     options = parser.parse_args()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import sound_commands
-from benchmark_live import score
+from live_listening import score
 from live_scenes import LEVEL, RATE, ROOM, Label, Scene, background, samples_of, trimmed
 from scipy.signal import butter, lfilter
 from threadpoolctl import threadpool_limits

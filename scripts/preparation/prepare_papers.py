@@ -1,6 +1,6 @@
 """Train the models, and write the spaces and sets, that the papers' experiments name.
 
-python scripts/prepare_papers.py papers --corpus SPEECH
+python scripts/preparation/prepare_papers.py papers --corpus SPEECH
 isoword sweep bilinear --data papers --out papers/results/bilinear
 """
 
@@ -27,7 +27,7 @@ from recognizer.training.stages.voices import Voices, build_space
 from recognizer.training.trainer import train
 from recognizer.workers.pool import LocalWorkers
 
-CORPUS = Path(__file__).resolve().parents[2] / "shared" / "speech"
+CORPUS = Path(__file__).resolve().parents[3] / "shared" / "speech"
 SEXES = {"men": "m", "women": "f"}
 HELD_OUT = 18  # readers of each sex, on whom no model here is trained
 ENROLLED, TESTED = 50, 50  # different words of each of them, at most
