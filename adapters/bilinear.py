@@ -31,7 +31,7 @@ from recognizer.plugin import (
 
 _MOST_BASIS_VECTORS = 64
 _FRAMES_FOR_A_BASIS_VECTOR = 15  # when the amount of enrollment chooses their number
-_ALTERNATIONS = 3
+_ALTERNATIONS = 3  # with no test of convergence, since they start from the close asymmetric basis
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The adapter's settings. docs/bbn.md explains each."""
+"""The adapter's settings. Priors count in frames, of which a word has about 50."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
@@ -13,13 +13,18 @@ _WARINESS = 4  # with half of the phones unheard, the priors weigh 2 ** 4 times 
 
 @dataclass(frozen=True)
 class Settings(Adapter):
-    """With the priors at 0, no fuzziness and whole streams, this is the paper's method."""
+    """The paper's method has codewords 256, parts 1, fuzziness 0, the reference as its prototype,
+    no phone classes, and all priors at 0. It then needs two frames for each codeword and cell.
+    """
 
     normalise: bool = True
     mapping: bool = True
-    conditioning: Conditioning = "weighted"
+    conditioning: Conditioning = "weighted"  # of table 1; each includes those before it
 
-    references: str | None = field(default=None, metadata={"path": True})  # a manifest
+    # A manifest, whose `speakers` with the most recordings are used. Without one, the model says
+    # the words: in its own voice, or in several from its speaker space. Those keep its variances,
+    # so they are broader than real speakers.
+    references: str | None = field(default=None, metadata={"path": True})
     speakers: int = 1
     combine: Literal["best", "averaged", "pooled"] = "pooled"
     prototype: Literal["model", "reference"] = "model"  # whose space everyone is normalised to
@@ -27,16 +32,19 @@ class Settings(Adapter):
 
     codewords: int = 128  # in each codebook
     parts: int = 2  # into which each stream is cut, with a codebook each
-    fuzziness: float = 0.4  # how widely a frame is shared among codewords
+    # How widely a frame is shared among codewords: a variance, relative to a typical Gaussian's.
+    fuzziness: float = 0.4
 
     cells: int = 128  # the regions that normalisation shifts apart
     iterations: int = 4  # of normalisation, at most
-    shift_prior: float = 3.0  # the priors are in frames
+    shift_prior: float = 3.0  # holds each cell's shift near its neighbours', and all near zero
 
-    phone_classes: bool = True
-    codebook_prior: float = 5.0
+    phone_classes: bool = True  # a matrix for each phone that was heard
+    codebook_prior: float = 5.0  # holds the target's codewords near the reference's
+    # Holds the shared matrix at "each codeword goes to its nearest". At this weight it hardly
+    # moves, and the phones' matrices do the mapping. Without those, try 10.
     mapping_prior: float = 1000.0
-    class_prior: float = 0.4
+    class_prior: float = 0.4  # holds a phone's matrix at the shared one
     share: float = 1.0  # of the discrete densities in a score; the Gaussians keep the rest
     coarseness: int = 1  # the step of the stored log densities, in sixteenths of a nat
     stream_coarseness: int = 0  # added for each further stream, whose densities are stored too

@@ -1,4 +1,4 @@
-# Normalisation, then spectral mapping, against the model's own voice. See docs/bbn.md.
+# Normalisation, then spectral mapping, against the model's own voice.
 adapter: bbn
 normalise: true
 mapping: true

@@ -13,6 +13,7 @@ stages:
   - {stage: baum-welch, iterations: 3, gaussians: 2400, silence_gaussians: 32, frames_per_gaussian: 100}
   - {stage: semi-tied, iterations: 1}
   # Every word, many times over: other speeds, voices, rooms and microphones.
+  # Harsher warping, rooms and noise would blur words that are one sound apart.
   - stage: cut
     shortest_seconds: 0.25
     copies: 5
@@ -23,6 +24,7 @@ stages:
   - {stage: tie, states: 2400, frames_per_state: 4000, hours: 16}
   - {stage: baum-welch, iterations: 3, gaussians: 8000, hours: 8}
   - {stage: semi-tied, iterations: 1, hours: 10}
+  # This gains most for its time. Boosted MMI and speaker-adaptive training gain nothing unadapted.
   - {stage: feature-correction, rounds: 14, round_hours: 6, layers: [448, 448, 448], hours: 40}
   - {stage: semi-tied, iterations: 2, hours: 12}
   - {stage: baum-welch, iterations: 3, gaussians: 18000, hours: 20}

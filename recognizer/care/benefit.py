@@ -21,6 +21,7 @@ from recognizer.speakers.speaker import Speaker
 from recognizer.speakers.take import Take
 
 _FOLDS = 2  # which together cost about one more enrollment
+_RIVALS = 200
 _LEAST_HARM, _HARMFUL_SHARE = 2, 0.15  # takes that are lost, and their share
 
 
@@ -46,9 +47,13 @@ def benefit_of(speaker: Speaker, model: AcousticModel) -> Benefit | None:
     if len(tested) < _FOLDS:
         return None
 
+    everyday: list[Word] = []
+    with suppress(EnrollmentError):  # the model has no words of its own
+        everyday = everyday_words(model)[:_RIVALS]
+
     def listener(voice: Speaker | None) -> Callable[[Audio], Result]:
         lexicon = voice.lexicon(model) if voice else model.lexicon
-        words = _with_rivals(own_words(speaker, lexicon, model.topology.stand_in), model)
+        words = _with_rivals(own_words(speaker, lexicon, model.topology.stand_in), everyday)
         return partial(recognize_clip, WordList(voice.adapted(model) if voice else model, words))
 
     def adapted_to(takes: list[Take]) -> Callable[[Audio], Result]:
@@ -63,15 +68,12 @@ def benefit_of(speaker: Speaker, model: AcousticModel) -> Benefit | None:
     return Benefit(len(tested), *map(sum, zip(*right, strict=True)))
 
 
-def _with_rivals(words: list[Word], model: AcousticModel) -> list[Word]:
+def _with_rivals(words: list[Word], everyday: list[Word]) -> list[Word]:
     """Everyday words too, since any voice could choose among a few. Homophones are no rivals."""
     sounds = {unmarked(way) for word in words for way in word.pronunciations}
     labels = {label(word.text) for word in words}
-    with suppress(EnrollmentError):  # the model has no words of its own
-        return words + [
-            word
-            for word in everyday_words(model)[:200]
-            if label(word.text) not in labels
-            and not sounds & set(map(unmarked, word.pronunciations))
-        ]
-    return words
+    return words + [
+        word
+        for word in everyday
+        if label(word.text) not in labels and not sounds & set(map(unmarked, word.pronunciations))
+    ]

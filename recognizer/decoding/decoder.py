@@ -18,7 +18,7 @@ from recognizer.search.prefix_tree import PrefixTree
 from recognizer.search.spelling import state_runs
 
 _FEW_WORDS = 12  # so few cost less to score in full than to choose among
-_LEAST_FINALISTS = 5
+_LEAST_FINALISTS = 5  # a fixed number, even ten, loses a point on long lists; hence the beam
 # These are log odds under the best word.
 _ROUGH_BEAM = 8.0  # wide, as one Gaussian is unlike a mixture
 _DOUBT = 14.0  # times the other streams' weight: they seldom rescue a word from further behind

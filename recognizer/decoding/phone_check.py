@@ -16,7 +16,8 @@ from recognizer.hmm.streams import FeatureStream
 from recognizer.hmm.topology import Topology
 
 WORST_FRAME = 30.0  # usual nats: a frame that noise has drowned counts for no more
-# Of a phone's evidence and then a pause's, by kind of stream; see `scripts/preparation/fit_phone_check.py`.
+# Of a phone's evidence and then a pause's, by kind of stream; `fit_phone_check.py` fits them.
+# Those of `english` serve any network, and those of `small` any cepstra.
 _WEIGHTS = {
     "network": (10.11, -1.22, -1.71, -1.01, -3.64, 2.68, -0.88, 2.81, -0.56)
     + (3.99, -0.4, -2.85, 0.94),

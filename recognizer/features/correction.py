@@ -1,7 +1,8 @@
 """A learnt correction to each feature vector, from the frames around it.
 
 Corrected features are still cepstra, in the same units and order, so Gaussians model them and
-adapters transform them as before. The `feature-correction` stage learns it.
+adapters transform them as before. The `feature-correction` stage learns it. It is
+computed for every frame, since words that are one sound apart suffer if any are skipped.
 """
 
 from dataclasses import dataclass

@@ -41,7 +41,9 @@ class FrontEndSettings:
     upper_filters: int = 6
     upper_cepstra: int = 3  # 0 gives an ordinary one-band front end
     floor_db: float = 58.0  # how far under the loudest frame the spectrum is floored
-    mean_share: float = 0.35  # how much of the clip's mean spectrum is removed
+    # How much of the clip's mean spectrum is removed. One word's is partly the microphone, and
+    # partly the word itself.
+    mean_share: float = 0.35
 
     def __post_init__(self) -> None:
         require(4000 <= self.rate <= 96000, "rate must be from 4000 to 96000")

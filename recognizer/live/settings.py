@@ -1,4 +1,7 @@
-"""Every setting of live listening. `scripts/benchmarks/live_listening.py rules` removes each rule in turn."""
+"""Every setting of live listening.
+
+`scripts/benchmarks/live_listening.py rules` shows what each rule is worth, by removing it.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -46,7 +46,7 @@ STAGES: dict[str, type[Stage]] = {
 @dataclass(frozen=True)
 class Recipe:
     front_end: FrontEndSettings = field(default_factory=FrontEndSettings)
-    lexicon: Base = "auto"
+    lexicon: Base = "auto"  # pronounces what the user's lexicon lacks: english, letters or none
     guess_words: bool = False  # pronounce English words that CMUdict lacks, or skip their clips
     held_out: float = 0.0  # the share of the speakers that is kept for calibration alone
     start: str | None = None  # a model to go on from, in place of a flat start

@@ -1,6 +1,7 @@
 """Rebuild the bundled letter-to-sound model from CMUdict, and report its error on held-out words.
 
-Usage: python scripts/preparation/train_letter_to_sound.py [--report-only]
+One word in twenty is held out by a hash, together with its forms in s and 's. A guess is scored
+against the nearest of the word's pronunciations. Training takes about 3 minutes on one core.
 """
 
 import argparse

@@ -187,7 +187,7 @@ class MildDisturbances(Disturbances):
     above_telephone_band = 1.0  # narrowband audio is scored without the upper band, so that stays
 
     plain: float = 0.0
-    tempo: tuple[float, float] = (0.72, 1.15)
+    tempo: tuple[float, float] = (0.72, 1.15)  # slower still helps digits, and ruins rhymes
     vocal_tract: tuple[float, float] = (0.9, 1.1)
     child: float = 0.0
     room: float = 0.3

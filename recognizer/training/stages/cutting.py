@@ -106,7 +106,9 @@ class Cut(Stage):
     copies_at_pauses: float = 3.0  # more for each end of it that lies at a pause, as a word's does
     repeats: int = 150  # a word said more often gets fewer copies, as if it were said this often
     plain: float = 0.15  # the probability that a copy is left undisturbed
-    abrupt: float = 0.3  # that a cut in running speech counts as a pause
+    # That a cut in running speech counts as a pause. Sentences have too few real ones to teach how
+    # a lone word begins and ends.
+    abrupt: float = 0.3
     share: float = 1.0  # of the recordings
     augmentation: MildDisturbances = field(default_factory=MildDisturbances)
 

@@ -29,7 +29,11 @@ _SCENES_FOR_THE_VARIANCE = 200
 
 @dataclass(frozen=True)
 class FineTuning(Stage):
-    """Each round is checkpointed. A last step puts the network into the model."""
+    """Each round is checkpointed. A last step puts the network into the model.
+
+    Its loss is on frames. One on whole words against their rivals does worse, and averaged weights
+    and labels from an earlier network gain nothing.
+    """
 
     encoder: str = "openai/whisper-tiny"  # a name on Hugging Face, or a folder
     layers: int = 4  # of the encoder's
