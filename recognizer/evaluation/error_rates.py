@@ -12,9 +12,8 @@ def trade_off(confidences: np.ndarray, is_right: np.ndarray) -> tuple[np.ndarray
     """
     thresholds = np.append(np.unique(confidences), np.inf)
     wrong, right = np.sort(confidences[~is_right]), np.sort(confidences[is_right])
-    return 1 - wrong.searchsorted(thresholds) / len(wrong), right.searchsorted(thresholds) / len(
-        right
-    )
+    refused, missed = (each.searchsorted(thresholds) / len(each) for each in (wrong, right))
+    return 1 - refused, missed
 
 
 def equal_error_rate(false_accepts: np.ndarray, misses: np.ndarray) -> float:

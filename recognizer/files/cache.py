@@ -89,6 +89,7 @@ def _build_and_keep(build: Callable[[], Built], path: Path, least_seconds: float
 
 
 def _keep(build: Callable[[], object], path: Path) -> None:
+    """It returns nothing, since a result would be copied twice on its way between processes."""
     _build_and_keep(build, path, 0)
 
 

@@ -6,7 +6,7 @@ long as it only brings another wording of the same meaning.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
@@ -65,7 +65,9 @@ class SentenceSearch:
         return found
 
     def _rivals(self, scores: Scores, path: Path, own: Meaning | None = None) -> Iterator[Sentence]:
-        search = Viterbi(self._graph, self._topology, self._settings, trace_states=True)
+        # A rival that counts is near the best path, so it needs fewer tokens to be found.
+        settings = replace(self._settings, most_tokens=self._settings.most_tokens // 4)
+        search = Viterbi(self._graph, self._topology, settings, trace_states=True)
         near = Scores(scores.states, np.empty_like(scores.values))
         cells = scores.rows[path.frames], np.arange(near.values.shape[1])
         for text, (start, end) in zip(path.texts, path.spans, strict=True):

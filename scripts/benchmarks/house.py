@@ -10,8 +10,9 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -116,6 +117,26 @@ def serving(house_file, folder):
             server.terminate()
 
 
+@contextmanager
+def memory_of_all():
+    """Gives a list of samples, in megabytes, of the server and the processes that it starts."""
+    import psutil
+
+    samples, stopped = [], threading.Event()
+
+    def watch():
+        while not stopped.wait(0.2):
+            with suppress(psutil.Error):
+                processes = psutil.Process().children(recursive=True)
+                samples.append(sum(each.memory_info().rss for each in processes) / 1e6)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield samples
+    finally:
+        stopped.set()
+
+
 async def transcribe(address, sound):
     """The text, and the seconds that it took after the sound had ended."""
     async with AsyncClient.from_uri(address) as client:
@@ -206,15 +227,18 @@ def main():
         house = Path(shutil.copyfile(cases / "house.yaml", folder / "house.yaml"))
         if options.entities:
             large_house(house, house, options.entities)
-        for start in "the first start", "a later start":
-            with serving(house, folder) as (address, seconds, megabytes):
-                print(f"{start}: {seconds:.1f} s, {megabytes():.0f} MB")
-                if start == "a later start":
-                    measure_clips(address, Assist(house), cases, talk)
-                    measure_wake_words(address, Assist(house), folder)
-                    print(f"the peak after all of those: {megabytes():.0f} MB")
-                    measure_renaming(address, house, folder)
-                    print(f"the peak after those too: {megabytes():.0f} MB")
+        with memory_of_all() as samples, serving(house, folder) as (_, seconds, megabytes):
+            print(f"the first start: {seconds:.1f} s, {megabytes():.0f} MB", end="; ")
+            print(f"with the processes that compile: {max(samples):.0f} MB")
+        with serving(house, folder) as (address, seconds, megabytes):
+            print(f"a later start: {seconds:.1f} s, {megabytes():.0f} MB")
+            measure_clips(address, Assist(house), cases, talk)
+            measure_wake_words(address, Assist(house), folder)
+            print(f"the peak after all of those: {megabytes():.0f} MB")
+            with memory_of_all() as samples:
+                measure_renaming(address, house, folder)
+            print(f"the peak after those too: {megabytes():.0f} MB", end="; ")
+            print(f"with the process that compiles: {max(samples):.0f} MB")
 
 
 if __name__ == "__main__":

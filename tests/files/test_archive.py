@@ -5,6 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
+import tracemalloc
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -89,6 +90,19 @@ def test_each_kind_of_bad_file_gets_its_own_message(tmp_path, content, message):
         path.write_bytes(content)
     with pytest.raises(StoredFileError, match=rf"a\.model: .*{message}"):
         open_archive(path, "model", 2)
+
+
+def test_a_mapped_array_holds_no_copy_of_its_file(tmp_path):
+    values = np.random.default_rng(0).integers(-99, 99, 2**23, np.int8)
+    (path := tmp_path / "a.model").write_bytes(archive_bytes("model", 1, {}, {"a": values}))
+    tracemalloc.start()
+    try:
+        found = open_archive(path, "model", 1, mapped=True).arrays["a"]
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert np.array_equal(found, values) and not found.flags.writeable
+    assert held < values.nbytes / 10
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.float64])

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -112,6 +113,15 @@ def test_the_end_of_a_lost_word_before_a_whole_command_has_it_refused(services, 
     cut = run_on("foxtrot", "tango", "today")[-len(run_on("tango", "today")) + RATE // 2 - 2400 :]
     assert listeners[0].recognize(cut, rate=RATE).word == "tango today"
     assert request(services, cut)() == ""
+
+
+def test_a_listed_word_that_is_refused_after_the_tail_is_still_tried_alone(listeners, monkeypatch):
+    services = Services(words := listeners[0].with_words(["zulu", "hotel"]), listeners[1])
+    rest = wake(services, run_on("tomorrow", "zulu"))
+    zulu = words.recognize(samples_of("zulu"), rate=RATE)
+    answers = iter([replace(zulu, word=None)])
+    monkeypatch.setattr(words, "recognize", lambda *_, **__: next(answers, zulu))
+    assert request(services, rest)() == "zulu"
 
 
 def test_only_a_prefix_that_changes_the_meaning_is_in_doubt(listeners):
