@@ -51,8 +51,9 @@ def own_cache(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def script(monkeypatch):
-    """Imports one of the benchmarks by its name."""
-    monkeypatch.syspath_prepend(ROOT / "scripts" / "benchmarks")
+    """Imports one of the scripts by its name."""
+    for folder in "benchmarks", "preparation":
+        monkeypatch.syspath_prepend(ROOT / "scripts" / folder)
     return importlib.import_module
 
 
