@@ -53,6 +53,14 @@ def test_the_example_adapter_is_shown_as_it_is():
 
 
 @pytest.mark.install
+@pytest.mark.parametrize("name", ["along_the_axis.py", "templates.py"])
+def test_a_longer_example_adapter_passes_its_check(name):
+    subprocess.run(
+        [sys.executable, "-P", ROOT / "docs/example-adapter" / name], cwd=ROOT, check=True
+    )
+
+
+@pytest.mark.install
 def test_the_notebook_runs_and_shows_its_plots(tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(ROOT / "docs" / "compare-adapters.ipynb", as_version=4)

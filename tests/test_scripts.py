@@ -1,6 +1,7 @@
 """The set-up scripts, with the commands that they would run noted and not run."""
 
 import importlib
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -46,3 +47,18 @@ def test_a_failed_command_ends_the_script_with_its_code(monkeypatch):
     monkeypatch.syspath_prepend(SCRIPTS)
     with pytest.raises(SystemExit, match="3"):
         importlib.import_module("environment").run(sys.executable, "-c", "raise SystemExit(3)")
+
+
+def test_a_benchmark_is_run_again_only_if_it_failed(script, tmp_path):
+    measure, works = script("run_all").measure, ["-c", "print(6 * 7)"]
+    assert not measure("a", [works, ["-c", "raise SystemExit(1)"]], tmp_path)
+    assert measure("a", [works], tmp_path) and measure("a", [["-c", "print(0)"]], tmp_path)
+    assert [path.read_text().split()[-1] for path in tmp_path.iterdir()] == ["42"]
+
+
+def test_one_command_runs_every_benchmark_that_the_manual_names(script):
+    run_all, manual = script("run_all"), (SCRIPTS.parent / "docs/benchmarks.md").read_text("utf-8")
+    groups = run_all.accuracies(Path(), Path()) | run_all.timings(Path())
+    run = {command[0] for commands in groups.values() for command in commands} - {"-P"}
+    assert all(path.exists() for path in run)
+    assert set(re.findall(r"(\w+\.py)\b", manual)) == {"run_all.py", *(path.name for path in run)}

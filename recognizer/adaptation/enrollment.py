@@ -127,6 +127,8 @@ def _with_upper_band(alignment: Alignment, model: AcousticModel) -> Alignment:
 
 @dataclass(frozen=True, eq=False)
 class Enrollment:
+    """If most clips are telephone audio, a model that can be is cut down to that band."""
+
     clips: tuple[SpokenWord, ...] = field(repr=False)
     before_chain: AcousticModel | None = field(default=None, repr=False)
     sounds: tuple[SpokenWord, ...] = field(default=(), repr=False)  # for word models alone

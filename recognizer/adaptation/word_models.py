@@ -22,7 +22,7 @@ class WordModels(WordChains, Adaptation):
         return replace(model, word_models=(*model.word_models, self))
 
     def match(self, model: AcousticModel, clip: SpokenWord, word: int) -> WordMatch | None:
-        """One word's path through a clip. None if that is too short."""
+        """A word's `fit`, `path` and the `share_left` by noise. None for too short a clip."""
         return WordMatches.on(model, self, clip.observed).of_word(word)
 
     @property

@@ -19,6 +19,10 @@ _LIKE_THE_ROOM = 0.5  # a cosine
 
 @dataclass(frozen=True, eq=False)
 class WordChains:
+    """A frame x of the hidden layers becomes z = (x - centre) / scale, and then z - z N'N, with N
+    the `nuisance`. It scores its cosine with each row of `states`, `room` and `background`.
+    """
+
     words: tuple[str, ...]
     lengths: np.ndarray  # (words,): the states in each chain
     states: np.ndarray  # (all the chains' states, n); only a row's direction counts

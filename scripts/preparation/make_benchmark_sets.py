@@ -1,6 +1,8 @@
 """Build the benchmark sets from public corpora, as they are downloaded and unpacked.
 
-Give the sources that you have; docs/sets.md says where each is published.
+Give the sources that you have. A set of words gets words.txt, enroll.tsv and test.tsv, of the
+speakers with the most clips. `commands` has only the test speakers of Speech Commands, since the
+bundled models know some of the others.
 """
 
 import argparse
@@ -14,11 +16,11 @@ from recognizer.errors import IsowordError
 
 SOURCES = {
     "speech-commands": "Speech Commands v0.02: gives commands, noise and distant",
-    "digits": "the Free Spoken Digit Dataset",
-    "rhyme": "NTIA's Modified Rhyme Test recordings",
-    "arabic": "Arabic Speech Commands",
+    "digits": "GitHub's Jakobovski/free-spoken-digit-dataset",
+    "rhyme": "NTIA's Modified Rhyme Test recordings, with names like F1_b1_w1.wav",
+    "arabic": "GitHub's abdulkaderghandoura/arabic-speech-commands-dataset",
     "speechocean": "speechocean762: gives children, learners, talk and learners-train",
-    "esc": "ESC-50: gives sounds and sounds-train, and noisy with --speech-commands",
+    "esc": "GitHub's karolpiczak/ESC-50: gives sounds, sounds-train, and with the commands noisy",
 }
 
 
