@@ -69,4 +69,6 @@ def _kernels_compiling() -> Iterator[None]:
 
 if __name__ == "__main__":
     _wake = Recognizer(["hello"], model="small")
-    warm_up(_wake.with_words(sentences=FOLDER / "demo" / "sentences.yaml"), _wake)
+    warm_up(_commands := _wake.with_words(sentences=FOLDER / "demo" / "sentences.yaml"), _wake)
+    # In a long clip the search runs out of room, as it soon does in a house's graph.
+    _commands.recognize(np.random.default_rng(0).normal(size=20 * _RATE), rate=_RATE)
