@@ -17,6 +17,13 @@ def _libraries() -> list[Any]:
     return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
+def _set(library: Any, threads: int) -> None:
+    library.set_num_threads(threads)
+    # A newer threadpoolctl would from now on ignore every Python thread but this one.
+    if release := getattr(library, "clear_controlling_thread", None):
+        release()
+
+
 class _OneThread(ContextDecorator):
     """The setting is the whole process's, so the last of our calls to end puts it back."""
 
@@ -29,7 +36,7 @@ class _OneThread(ContextDecorator):
             if not self._calls:
                 self._before = [(x, n) for x in _libraries() if (n := x.get_num_threads()) != 1]
                 for library, _ in self._before:
-                    library.set_num_threads(1)
+                    _set(library, 1)
             self._calls += 1
 
     def __exit__(self, *_: object) -> None:
@@ -37,7 +44,7 @@ class _OneThread(ContextDecorator):
             self._calls -= 1
             if not self._calls:
                 for library, threads in self._before:
-                    library.set_num_threads(threads)
+                    _set(library, threads)
 
 
 one_thread = _OneThread()

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from recordings import RATE, samples_of
 from threadpoolctl import threadpool_limits
@@ -41,3 +45,16 @@ def test_the_setting_comes_back_after_an_error(seen):
     with pytest.raises(IsowordError):
         Recognizer(["seven"]).recognize(b"no audio")
     assert threads() == {2}
+
+
+def test_a_call_in_another_thread_takes_one_too():
+    """In a process of its own, since the limits of other tests would claim BLAS for this thread."""
+    code = """
+from concurrent.futures import ThreadPoolExecutor
+from recognizer.runtime.threads import _libraries, one_thread
+
+inside = one_thread(lambda: max(library.get_num_threads() for library in _libraries()))
+print(inside(), ThreadPoolExecutor().submit(inside).result())
+"""
+    two = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=two).split() == [b"1", b"1"]
