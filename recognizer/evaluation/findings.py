@@ -6,7 +6,7 @@ from functools import cached_property
 from recognizer.evaluation.comparisons import Ranking, rankings
 from recognizer.evaluation.groups import curves_by
 from recognizer.evaluation.summary import Curves, curves_of
-from recognizer.evaluation.sweep import Sweep
+from recognizer.evaluation.sweep import Run, Sweep
 from recognizer.evaluation.tuning import Fold, tuned_folds
 
 
@@ -25,8 +25,7 @@ class Findings:
     @cached_property
     def with_tuned(self) -> Curves:
         """The curves, and one more for each grid."""
-        tuned = [run for fold in self.folds for run in fold.runs]
-        return curves_of([*self.sweep.runs, *tuned]) if tuned else self.curves
+        return curves_of(self._runs_with_tuned) if self.folds else self.curves
 
     @cached_property
     def rankings(self) -> dict[str, dict[int, Ranking]]:
@@ -34,4 +33,9 @@ class Findings:
 
     @cached_property
     def groups(self) -> dict[str, Curves]:
-        return {column: curves_by(self.sweep, column) for column in self.sweep.experiment.by}
+        sweep, runs = self.sweep, self._runs_with_tuned
+        return {column: curves_by(sweep, runs, column) for column in sweep.experiment.by}
+
+    @property
+    def _runs_with_tuned(self) -> list[Run]:
+        return [*self.sweep.runs, *(run for fold in self.folds for run in fold.runs)]

@@ -1,6 +1,6 @@
 """A sweep split by a column of its test manifests."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from recognizer.evaluation.summary import Curves, curves_of
@@ -18,18 +18,18 @@ def values_of(sweep: Sweep, column: str) -> dict[str, tuple[str, str]]:
     return panels
 
 
-def curves_by(sweep: Sweep, column: str) -> Curves:
-    """A panel for each value, with the clips that have it."""
+def curves_by(sweep: Sweep, runs: Sequence[Run], column: str) -> Curves:
+    """A panel for each value, with the clips of these runs that have it."""
     place = sweep.experiment.by.index(column)
 
-    def runs() -> Iterator[Run]:
+    def parts() -> Iterator[Run]:
         for panel, (name, value) in values_of(sweep, column).items():
-            for run in (run for run in sweep.runs if run.set == name):
+            for run in (run for run in runs if run.set == name):
                 if kept := [n for n, row in enumerate(run.subject.columns) if row[place] == value]:
                     subject, outcome = run.subject.only(kept), run.outcome.only(kept)
                     yield replace(run, set=panel, subject=subject, outcome=outcome)
 
-    return curves_of(list(runs()))
+    return curves_of(list(parts()))
 
 
 def _numbers_first(value: str) -> tuple[bool, int, str]:

@@ -76,6 +76,16 @@ def test_a_column_splits_the_results(out):
     assert r"room = R\&D\_1" in (out / "tables.tex").read_text()
 
 
+def test_each_value_has_the_tuned_curve_and_they_add_up_to_the_folds(out):
+    groups, folds = (
+        [x for x in rows_of(out / name) if (x["adapter"], x["size"]) == ("map tuned", "1")]
+        for name in ("groups.csv", "folds.csv")
+    )
+    assert [row["value"] for row in groups] == ["R&D_1", "quiet"]
+    right = sum(int(row["clips"]) * float(row["accuracy"]) for row in groups)
+    assert right == sum(int(row["correct"]) for row in folds)
+
+
 def test_a_grid_is_tuned_on_the_other_speaker_and_a_rerun_does_the_same(out, tmp_path):
     rows = [row for row in rows_of(out / "folds.csv") if row["size"] == "1"]
     assert [(row["adapter"], row["speakers"]) for row in rows] == [
