@@ -41,7 +41,7 @@ def compiled(build: Callable[[], Built], inputs: object, packages: tuple[str, ..
     path = cache_folder() / f"{digest(inputs, code)}.compiled"
     with suppress(Exception):  # it is not there, or is damaged
         return _load(path)
-    if _is_elsewhere.get():
+    if _is_elsewhere.get() and _is_writable(path.parent):
         _in_another_process(partial(_keep, build, path))
         with suppress(Exception):  # it could not be kept
             return _load(path)
@@ -56,6 +56,13 @@ def building_elsewhere() -> Iterator[None]:
         yield
     finally:
         _is_elsewhere.reset(token)
+
+
+def _is_writable(folder: Path) -> bool:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        return os.access(folder, os.W_OK)
+    return False
 
 
 def _load(path: Path) -> Any:
