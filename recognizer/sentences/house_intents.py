@@ -47,7 +47,16 @@ def with_house(own: dict[str, Any], house: House, name: str) -> dict[str, Any]:
         blocks[:] = [*_without(given["data"], blocks), *given["data"]]
     merged["expansion_rules"] |= own["expansion_rules"]
     merged["skip_words"] += own["skip_words"]
-    return merged | {"users_text": fold(repr((own, house)))}
+    names = [x for named in house.lists.values() for each in named for x in each.names]
+    return merged | {"users_text": fold("\n".join([*names, *house.triggers, *_texts_in(own)]))}
+
+
+def _texts_in(part: Any) -> Iterator[str]:
+    if isinstance(part, dict | list):
+        for each in part.values() if isinstance(part, dict) else part:
+            yield from _texts_in(each)
+    elif isinstance(part, str):
+        yield part
 
 
 def _without(own: list[dict[str, Any]], published: list[dict[str, Any]]) -> list[dict[str, Any]]:
