@@ -1,11 +1,10 @@
 """Measure rejection and calibration on the test sets, unadapted and after 20 enrollment words."""
 
-import argparse
 from collections import defaultdict
 from functools import cache
-from pathlib import Path
 
 import numpy as np
+from command_line import speech_parser
 
 from recognizer import Recognizer, enroll
 from recognizer.audio.reading import read_audio
@@ -63,11 +62,7 @@ def with_half_listed(speech, name, model=None, enrollment=0):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[3] / "shared" / "speech"
-    parser.add_argument("speech", nargs="?", type=Path, default=default)
-    parser.add_argument("--model")
-    options = parser.parse_args()
+    options = speech_parser(__doc__).parse_args()
     speech, model = options.speech, options.model
     for name in ("sounds", "noise"):
         print(f"{name}: {non_speech_accepted(speech, name, model):.1%} accepted")

@@ -20,6 +20,7 @@ from tempfile import TemporaryDirectory
 import hassil
 import numpy as np
 import yaml
+from command_line import SHARED
 from hassil.util import remove_punctuation
 from wyoming.asr import Transcribe
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
@@ -217,7 +218,7 @@ def measure_renaming(address, house, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", nargs="?", type=Path, default=Path("../shared"))
+    parser.add_argument("shared", nargs="?", type=Path, default=SHARED)
     parser.add_argument("--entities", type=int, help="add made-up ones up to so many")
     options = parser.parse_args()
     cases, talk = options.shared / "cases" / "home", list_audio(options.shared / "speech" / "talk")

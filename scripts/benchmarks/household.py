@@ -1,8 +1,8 @@
 """Measure a household: its accuracy beside each member's own file, and whom it names."""
 
-import argparse
 from collections import Counter, defaultdict
-from pathlib import Path
+
+from command_line import speech_parser
 
 from recognizer import Recognizer, enroll, load_model
 from recognizer.audio.reading import read_audio
@@ -42,11 +42,8 @@ def measure(folder, model):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[3] / "shared" / "speech"
-    parser.add_argument("speech", nargs="?", type=Path, default=default)
+    parser = speech_parser(__doc__)
     parser.add_argument("--sets", nargs="+", default=["commands", "noisy", "children"])
-    parser.add_argument("--model")
     options = parser.parse_args()
     for name in options.sets:
         shares = measure(options.speech / name, load_model(options.model))

@@ -8,6 +8,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+from command_line import SHARED
 from live_scenes import RATE, SITUATIONS, Scene, background, made_scene, stored_scene
 from threadpoolctl import threadpool_limits
 
@@ -171,7 +172,7 @@ PARTS["rules"] = print_rules
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=PARTS, default="stored")
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
+    parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--model")
     parser.add_argument("--situations", nargs="+", choices=SITUATIONS, default=SITUATIONS)
     parser.add_argument("--sets", nargs="+", choices=WORDS_IN_A_STREAM, default=WORDS_IN_A_STREAM)

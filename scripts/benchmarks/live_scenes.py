@@ -11,6 +11,7 @@ from scipy.signal import lfilter
 from recognizer.audio.reading import read_audio
 from recognizer.audio.resampling import resample
 from recognizer.files.manifest import read_manifest
+from recognizer.files.textgrid import Interval
 
 RATE = 16000
 SITUATIONS = [
@@ -28,16 +29,9 @@ LEVEL, ROOM = 0.1, 3e-4  # root mean squares
 
 
 @dataclass(frozen=True)
-class Label:
-    start: float
-    end: float
-    text: str
-
-
-@dataclass(frozen=True)
 class Scene:
     samples: np.ndarray
-    labels: list[Label]
+    labels: list[Interval]
     words: list[str]
     turns: dict[str, float] = field(default_factory=dict)  # when each speaker takes over
 
@@ -48,7 +42,7 @@ def stored_scene(folder: Path, situation: str) -> Scene:
     words = folder / ("phrases.txt" if situation == "phrases" else "words.txt")
     return Scene(
         samples_of(folder / f"{situation}.opus"),
-        [Label(float(row["start"]), float(row["end"]), row["text"]) for row in rows],
+        [Interval(float(row["start"]), float(row["end"]), row["text"]) for row in rows],
         words.read_text("utf-8").splitlines(),
     )
 
@@ -77,7 +71,7 @@ def made_scene(speech: Path, name: str, situation: str, count: int) -> Scene:
                     first = labels.pop()
                     start, text = first.start, f"{first.text} {text}"
                 sounds.append(word)
-                labels.append(Label(start, seconds(), text))
+                labels.append(Interval(start, seconds(), text))
             gap = 0.1 if situation == "chained" else random.uniform(0.1, 0.3)
             sounds.append(_pause(gap if in_pairs and not number % 2 else random.uniform(1.2, 2.2)))
     samples = np.concatenate(sounds)

@@ -1,10 +1,9 @@
 """Measure ten everyday commands, unadapted, through poor microphones and over a television."""
 
-import argparse
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
+from command_line import speech_parser
 from live_scenes import LEVEL, RATE, ROOM, background, samples_of, trimmed
 from scipy.signal import butter, sosfilt
 
@@ -46,10 +45,7 @@ def shares(speech, model=None):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", nargs="?", type=Path, default=Path("../shared/speech"))
-    parser.add_argument("--model")
-    options = parser.parse_args()
+    options = speech_parser(__doc__).parse_args()
     found = shares(options.speech, options.model)
     for name in dict.fromkeys(name for name, _ in found):
         print(f"{name}: {found[name, 'right']:.1f}% right, {found[name, 'wrong']:.1f}% wrong")

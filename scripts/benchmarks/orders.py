@@ -1,6 +1,5 @@
 """Measure sentence templates on spoken coffee orders: slots, refusals, loading time and speed."""
 
-import argparse
 import json
 import time
 from functools import cache
@@ -9,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import yaml
+from command_line import speech_parser
 
 from recognizer import Recognizer, load_model
 from recognizer.audio.reading import read_audio
@@ -51,11 +51,7 @@ def without_some_drinks(speech, model=None):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[3] / "shared" / "speech"
-    parser.add_argument("speech", nargs="?", type=Path, default=default)
-    parser.add_argument("--model")
-    options = parser.parse_args()
+    options = speech_parser(__doc__).parse_args()
     speech, model = options.speech, load_model(options.model)
     clips = list(map(audio_of, labels_of(speech)))
     Recognizer(["coffee"], model=model).recognize(clips[0])  # loads the kernels

@@ -1,4 +1,4 @@
-"""Rerun every figure in docs/benchmarks.md. That takes about an hour on two cores.
+"""Rerun every figure in docs/benchmarks.md. That takes about 75 minutes on two cores.
 
 Each benchmark's commands and output go to OUT/NAME.txt. One that has finished is not run again.
 """
@@ -10,6 +10,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+
+from command_line import SHARED
 
 HERE = Path(__file__).parent
 
@@ -47,6 +49,7 @@ def accuracies(shared, out):
     alone = "confidence household microphones spelling unusual_speech without_labels"
     return {
         "methods-english": methods("english"),
+        "sphinx_accuracy": [script("sphinx_accuracy", speech)],
         "arabic-network": arabic("network"),
         "methods-plain": methods("plain"),
         "taught_words": [script("taught_words", speech)],
@@ -93,7 +96,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     text = "holds the folders speech and cases; see docs/benchmarks.md"
-    parser.add_argument("--shared", type=Path, default=Path("../shared"), help=text)
+    parser.add_argument("--shared", type=Path, default=SHARED, help=text)
     parser.add_argument("--only", nargs="+", metavar="NAME")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: all cores")
     options = parser.parse_args()

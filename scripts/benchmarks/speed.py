@@ -4,7 +4,6 @@ Needs the `benchmark` extra. The clock runs from samples in memory to the word. 
 its default beams, and is given 16 kHz samples, so its time leaves out any resampling.
 """
 
-import argparse
 import compileall
 import json
 import os
@@ -23,14 +22,13 @@ from statistics import median
 from unittest.mock import patch
 
 import numpy as np
-import pocketsphinx
 import soundfile
+from command_line import speech_parser
+from sphinx_decoder import Sphinx, pcm
 from threadpoolctl import threadpool_limits
 
 from recognizer import Recognizer, data, enroll, load_model
-from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
-from recognizer.audio.resampling import resample
 from recognizer.features import correction
 from recognizer.features.correction import Correction
 from recognizer.features.network import Network
@@ -43,26 +41,6 @@ MODELS = ("english", "small")
 # Weights that the default network applies to a frame: the convolutions, one layer for every second
 # frame and three for every fourth, and the outputs.
 NETWORK_PRODUCTS = 384 * (240 + (1152 + 96) / 2 + 12 * 384 * (1 / 2 + 3 / 4) + 192 / 4)
-
-
-class Sphinx:
-    def __init__(self) -> None:
-        self.decoder = pocketsphinx.Decoder(lm=None, bestpath=False, loglevel="FATAL")
-
-    def listen_for(self, words: list[str]) -> None:
-        grammar = f"#JSGF V1.0; grammar words; public <word> = {' | '.join(words)};"
-        self.decoder.add_jsgf_string("words", grammar)
-        self.decoder.activate_search("words")
-
-    def recognize(self, samples: bytes) -> str | None:
-        self.decoder.start_utt()
-        self.decoder.process_raw(samples, full_utt=True)
-        self.decoder.end_utt()
-        return getattr(self.decoder.hyp(), "hypstr", None)
-
-
-def pcm(audio: Audio) -> bytes:
-    return (resample(audio, 16000).samples.clip(-1, 1) * 32767).astype("<i2").tobytes()
 
 
 def padded(words: list[str], size: int, sphinx: Sphinx) -> list[str]:
@@ -188,9 +166,7 @@ def single_files(scratch: Path) -> Iterator[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[3] / "shared" / "speech"
-    parser.add_argument("speech", nargs="?", type=Path, default=default)
+    parser = speech_parser(__doc__, takes_model=False)
     parser.add_argument("--clips", type=int, default=1000, help="at most, from each set")
     options = parser.parse_args()
     columns = [f"`{model}`, ms | times as fast | %" for model in MODELS]

@@ -1,12 +1,12 @@
 """Measure letters and numbers that are said in a row, in any order: whole sentences right."""
 
-import argparse
 import tempfile
 from pathlib import Path
 from string import ascii_lowercase
 
 import numpy as np
 import yaml
+from command_line import speech_parser
 
 from recognizer import Recognizer
 from recognizer.files.manifest import read_manifest
@@ -39,8 +39,5 @@ def shares(speech, model=None):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", nargs="?", type=Path, default=Path("../shared/speech"))
-    parser.add_argument("--model")
-    options = parser.parse_args()
+    options = speech_parser(__doc__).parse_args()
     print("{:.1f}% right, {:.1f}% wrong".format(*shares(options.speech, options.model)))

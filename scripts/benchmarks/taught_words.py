@@ -1,17 +1,16 @@
 """Measure words that are taught by their sound: in files, live, as wake words, and by voice."""
 
-import argparse
 import logging
 import time
 from collections import Counter
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import sound_commands
+from command_line import speech_parser
 from live_listening import score
-from live_scenes import LEVEL, RATE, ROOM, Label, Scene, background, samples_of, trimmed
+from live_scenes import LEVEL, RATE, ROOM, Scene, background, samples_of, trimmed
 from scipy.signal import butter, lfilter
 from threadpoolctl import threadpool_limits
 
@@ -20,6 +19,7 @@ from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
 from recognizer.audio.resampling import resample
 from recognizer.files.manifest import read_manifest
+from recognizer.files.textgrid import Interval
 from recognizer.live.long_clips import main_speech
 
 SETS = [("atypical", 3), ("atypical", 1), ("own-words", 3), ("own-words", 1), ("arabic", 1)]
@@ -82,7 +82,7 @@ def scene_of(sounds, words, talk=None, under_db=10):
     random, pieces, labels = np.random.default_rng(0), [np.zeros(RATE)], []
     for samples, text in sounds:
         start = sum(map(len, pieces)) / RATE
-        labels.append(Label(start, start + len(samples) / RATE, text))
+        labels.append(Interval(start, start + len(samples) / RATE, text))
         pieces += [samples, np.zeros(round(random.uniform(1.2, 2.2) * RATE))]
     samples = np.concatenate(pieces)
     samples += random.normal(0, ROOM, len(samples))
@@ -327,11 +327,9 @@ PARTS = {
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", nargs="?", type=Path, default=Path("../shared/speech"))
+    parser = speech_parser(__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--speakers", type=int, default=10, help="of each set, at most")
-    parser.add_argument("--model")
     options = parser.parse_args()
     logging.disable()
 

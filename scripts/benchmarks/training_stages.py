@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from command_line import SHARED
+
 from recognizer.audio.reading import read_audio
 from recognizer.decoding.decoder import Decoder
 from recognizer.files.archive import open_archive
@@ -24,9 +26,8 @@ def accuracy(model, folder, clips):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[3] / "shared" / "speech"
     parser.add_argument("work", type=Path)
-    parser.add_argument("speech", nargs="?", type=Path, default=default)
+    parser.add_argument("speech", nargs="?", type=Path, default=SHARED / "speech")
     options = parser.parse_args()
     clips = {}
     print("| stage | states | Gaussians |", " | ".join(SETS), "|")

@@ -1,13 +1,12 @@
 """How enrollment treats unusual speech: what the screening drops, and words said one's own way."""
 
-import argparse
 import logging
 import random
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
+from command_line import speech_parser
 
 from recognizer import Recognizer, enroll, load_model
 from recognizer.audio.clip import Audio
@@ -15,7 +14,6 @@ from recognizer.audio.reading import read_audio
 from recognizer.files.manifest import read_manifest
 from recognizer.speakers.take import Take
 
-SPEECH = Path(__file__).resolve().parents[3] / "shared" / "speech"
 HARD_SETS = ("commands", "noisy", "distant", "children", "learners")
 OTHER_WORDS = "kitchen window music bedroom water garden coffee phone light door radio heater"
 EXAMPLES = 3
@@ -142,9 +140,7 @@ def report_own_way(model, speech):
 
 def main():
     reports = {"screening": report_screening, "own-way": report_own_way}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", nargs="?", type=Path, default=SPEECH)
-    parser.add_argument("--model", help="default: the bundled model")
+    parser = speech_parser(__doc__)
     parser.add_argument("--only", choices=reports)
     options = parser.parse_args()
     logging.disable(logging.WARNING)

@@ -6,7 +6,6 @@ at once, in those sentences and in other talk. A detection in a sentence without
 false alarm, and the rate is that of one phrase.
 """
 
-import argparse
 from collections import Counter
 from functools import cache
 from itertools import pairwise
@@ -14,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from command_line import speech_parser
 from threadpoolctl import threadpool_limits
 
 from recognizer import IsowordError, Recognizer, load_model
@@ -173,9 +173,7 @@ def main(options):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", nargs="?", type=Path, default=Path("../shared/speech"))
-    parser.add_argument("--model")
+    parser = speech_parser(__doc__)
     parser.add_argument("--phrases", type=int, default=150)
     parser.add_argument("--seed", type=int, default=0, help="of the choice of phrases")
     parser.add_argument("--every", type=int, default=1, help="use only every Nth sentence")

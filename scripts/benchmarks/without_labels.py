@@ -1,10 +1,9 @@
 """Measure enrollment without labels: the errors that it removes, and whether others can sway it."""
 
-import argparse
 import logging
 from collections import Counter
-from pathlib import Path
 
+from command_line import speech_parser
 from household import by_speaker
 
 from recognizer import IsowordError, Recognizer, enroll, enroll_unlabelled, load_model
@@ -59,10 +58,7 @@ def talk(speech, every=1):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    default = Path(__file__).parents[3] / "shared" / "speech"
-    parser.add_argument("speech", nargs="?", type=Path, default=default)
-    speech = parser.parse_args().speech
+    speech = speech_parser(__doc__, takes_model=False).parse_args().speech
     logging.disable(logging.WARNING)
     for name in ("commands", "noisy", "distant"):
         got = gain(speech / name)
