@@ -1,9 +1,7 @@
 """Accuracy on real speech. A target that is not reached yet is reported as an expected failure."""
 
-import runpy
 from collections import defaultdict
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +10,6 @@ from recognizer import sweep
 from recognizer.cli.main import main
 
 pytestmark = pytest.mark.corpus
-MEASURE = runpy.run_path(Path(__file__).parents[1] / "scripts/benchmarks/confidence.py")
 GAUSSIAN = ("mllr", "map", "eigenvoice", "merged-eigenvoice", "bilinear", "satd", "sasbd")
 # Each pair is unadapted, and after 20 words.
 FIRST_TARGETS = {"rhyme": (80, 88), "commands": (88, 96), "digits": (88, 97)}
@@ -91,13 +88,13 @@ def test_auto_is_within_a_point_of_the_best_single_method(curves):
         assert accuracy["auto", size] >= max(accuracy[name, size] for name in GAUSSIAN) - 1
 
 
-def test_the_default_recipe_learns_arabic_and_auto_halves_the_errors(speech, tmp_path):
+def test_the_default_recipe_learns_arabic_and_auto_halves_the_errors(script, speech, tmp_path):
     folder, model = speech / "arabic", tmp_path / "arabic.model"
     arguments = ["train", folder / "train.tsv", "--lexicon", folder / "lexicon.txt", "--out", model]
     assert main(list(map(str, arguments))) == 0
-    errors = []
+    measure, errors = script("confidence"), []
     for enrollment in (0, 20):
-        said, heard, _ = MEASURE["answers"](folder, MEASURE["words_of"](folder), model, enrollment)
+        said, heard, _ = measure.answers(folder, measure.words_of(folder), model, enrollment)
         errors.append(np.mean(said != heard))
     assert errors[0] <= 0.1 and errors[1] <= errors[0] / 2
 

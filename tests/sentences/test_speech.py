@@ -1,6 +1,3 @@
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pytest
 import soundfile
@@ -100,10 +97,10 @@ def test_a_voice_is_learnt_from_sentences_that_have_no_labels(demo):
 
 
 @pytest.mark.corpus
-def test_coffee_orders_in_kitchen_noise_are_understood_and_talk_is_refused(speech):
-    measure = runpy.run_path(Path(__file__).parents[2] / "scripts/benchmarks/orders.py")
+def test_coffee_orders_in_kitchen_noise_are_understood_and_talk_is_refused(script, speech):
+    measure = script("orders")
     listener = Recognizer(sentences=speech / "orders" / "sentences.yaml")
-    assert np.mean([right for _, right in measure["orders"](listener, speech)]) >= 0.96
-    assert measure["accepted"](listener, speech / "talk", every=6) <= 0.02
-    listed, unlisted = measure["without_some_drinks"](speech)
+    assert np.mean([right for _, right in measure.orders(listener, speech)]) >= 0.96
+    assert measure.accepted(listener, speech / "talk", every=6) <= 0.02
+    listed, unlisted = measure.without_some_drinks(speech)
     assert listed >= 0.95 and unlisted <= 0.42

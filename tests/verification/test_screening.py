@@ -1,6 +1,3 @@
-import importlib
-from pathlib import Path
-
 import numpy as np
 import pytest
 from recordings import RATE, samples_of
@@ -23,9 +20,8 @@ def model(request):
 
 
 @pytest.fixture
-def benchmark(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts" / "benchmarks")
-    return importlib.import_module("unusual_speech")
+def benchmark(script):
+    return script("unusual_speech")
 
 
 def take(word, text=None, speed=1.0):
