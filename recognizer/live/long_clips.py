@@ -85,15 +85,36 @@ def _recognize_long_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
     least = next((part for part in parts if part.route), parts[0]).level if parts else 0
     clips = [part.clip for part in parts[:_MOST_TRIED] if part.level > least - IN_A_CLIP.faint]
     best = max(map(vocabulary.recognize, clips or [_loudest_stretch(audio)]), key=_confidence)
-    if best.confidence < _DOUBT and not vocabulary.intents:
-        # The cut may have lost a consonant that is hardly louder than the hiss of a headset.
-        wider = audio.between(best.start - _WEAK_CONSONANT, best.end + _WEAK_CONSONANT)
-        best = max(best, vocabulary.recognize(wider), key=_confidence)
+    if not vocabulary.intents:
+        best = _with_weak_consonants(vocabulary, audio, best, is_alone=len(parts) == 1)
     if best.confidence < _DOUBT and vocabulary.model.word_models:
         # The search may have cut up a word that is unlike any phones. So cut it as its takes were.
         cuts = main_speech(vocabulary.model, audio), all_the_sound(vocabulary.model, audio)
         best = max(best, *map(vocabulary.recognize, filter(None, cuts)), key=_confidence)
     return best
+
+
+def _with_weak_consonants(
+    vocabulary: Vocabulary, audio: Audio, cut: Result, *, is_alone: bool
+) -> Result:
+    """A cut may lose a consonant that is hardly louder than the hiss of a headset.
+
+    What is left of "stop" is then a sure "up". So with no other speech to let in, a wider cut
+    overrules even a sure one. Taught words are cut wide from the start.
+    """
+    is_sure = cut.confidence >= _DOUBT
+    if is_sure and (not is_alone or vocabulary.model.word_models):
+        return cut
+    wider = audio.between(cut.start - _WEAK_CONSONANT, cut.end + _WEAK_CONSONANT)
+    other = vocabulary.recognize(wider)
+    if not is_sure:
+        return max(cut, other, key=_confidence)
+    return other if other.confidence >= _DOUBT and not _agree(cut, other) else cut
+
+
+def _agree(*results: Result) -> bool:
+    """On the best word, even if it was refused."""
+    return len({each.word for result in results for each in result.alternatives[:1]}) == 1
 
 
 def _confidence(result: Result) -> float:
@@ -114,8 +135,7 @@ def _recognize_short_clip(vocabulary: Vocabulary, audio: Audio) -> Result:
     if len(parts := _speech_in(vocabulary, audio, graph)) < 2:
         return whole
     last = vocabulary.recognize(parts[-1].clip)
-    agrees = len({each.word for result in (whole, last) for each in result.alternatives[:1]}) == 1
-    return last if agrees and last.confidence > whole.confidence else whole
+    return last if _agree(whole, last) and last.confidence > whole.confidence else whole
 
 
 def _speech_in(

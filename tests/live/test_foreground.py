@@ -6,7 +6,7 @@ import pytest
 from recordings import RATE, reading_of, samples_of
 
 from recognizer.audio.clip import Audio
-from recognizer.decoding.results import Result
+from recognizer.decoding.results import Alternative, Result
 from recognizer.live.foreground import foreground
 from recognizer.live.long_clips import recognize_clip
 
@@ -52,6 +52,30 @@ def test_a_doubtful_word_in_a_long_clip_is_tried_again_with_what_lies_around_it(
     result = recognize_clip(vocabulary, Audio(reading_of(["five"], 1.0)[0], RATE))
     assert result.confidence == 0.9
     assert np.subtract(spans[1], spans[0]) == pytest.approx([-0.2, 0.2], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("said", "wider", "answer"),
+    [
+        (["five"], ("stop", 0.6), ("stop", 0.6)),
+        (["five"], ("stop", 0.4), ("up", 0.9)),
+        (["five"], ("up", 0.6), ("up", 0.9)),
+        (["five", "nine"], ("stop", 1.0), ("up", 0.9)),
+    ],
+    ids=["another word", "in doubt", "the same word", "other speech is near"],
+)
+def test_a_wider_cut_of_a_lone_word_overrules_a_sure_answer(digits, said, wider, answer):
+    vocabulary, cuts = copy(digits.vocabulary), []
+
+    def recognize(segment):
+        word, confidence = wider if cuts[len(said) - 1 :] else ("up", 0.9)
+        cuts.append(segment)
+        alternatives = (Alternative(word, confidence),)
+        return Result(word, confidence, segment.start, segment.end, alternatives, ())
+
+    vocabulary.recognize = recognize
+    result = recognize_clip(vocabulary, Audio(reading_of(said, 1.0)[0], RATE))
+    assert (result.word, result.confidence) == answer
 
 
 @pytest.mark.parametrize(("intents", "answer"), [((), "part"), (("TurnOn",), "whole")])
