@@ -172,7 +172,10 @@ def test_an_opened_voice_grows_is_saved_whole_and_can_be_closed(page, record, vo
     page.get_by_label("Adapter").select_option("mllr")
     expect(page.locator("#voice-facts")).to_contain_text("not saved")
     assert load_speaker(saved(page, tmp_path)).config_name == "mllr"
+    # The page tells of each change only once it is stored, and a user waits for that too.
+    expect(page.locator("#voice-facts")).not_to_contain_text("not saved")
     page.get_by_role("button", name="Close").click()
+    expect(page.locator("#notice")).to_contain_text("Closed")
     page.reload()
     expect(page.locator("#voice-name")).to_have_text("No voice yet")
 
