@@ -8,27 +8,26 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from command_line import speech_parser
+from confidence import words_of
+from household import by_speaker
 from orders import labels_of
 from sphinx_adaptation import SphinxTrainer
 from sphinx_decoder import WIDE_BEAMS, Sphinx, pcm
 
 from recognizer.audio.reading import read_audio
-from recognizer.files.manifest import read_manifest
 from recognizer.sentences.grammar import Grammar
 
 SETS = ("rhyme", "commands", "digits", "noisy", "distant", "children", "learners")
 
 
 def takes_by_speaker(manifest):
-    takes = {}
-    for each in read_manifest(manifest):
-        takes.setdefault(each.speaker, []).append((pcm(read_audio(each.path)), each.text))
-    return takes
+    speakers = by_speaker(manifest).items()
+    return {name: [(pcm(read_audio(path)), text) for path, text in own] for name, own in speakers}
 
 
 def accuracies(folder, trainer, size):
     """In percent, by method."""
-    words = (folder / "words.txt").read_text("utf-8").split()
+    words = words_of(folder)
     enrollment, tests = (takes_by_speaker(folder / name) for name in ("enroll.tsv", "test.tsv"))
     right = Counter()
     for speaker, test in tests.items():

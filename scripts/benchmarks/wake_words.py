@@ -17,6 +17,7 @@ from command_line import speech_parser
 from threadpoolctl import threadpool_limits
 
 from recognizer import IsowordError, Recognizer, load_model
+from recognizer.audio.clip import Audio
 from recognizer.audio.reading import read_audio
 from recognizer.audio.resampling import resample
 from recognizer.decoding.confidence import DEFAULT_THRESHOLD
@@ -75,7 +76,7 @@ def isoword_detections(phrases, sentences, model, settings=COMMANDS):
 
 
 def sphinx_detections(phrases, sentences):
-    import pocketsphinx
+    from sphinx_decoder import Sphinx, pcm
 
     with TemporaryDirectory() as folder:
         dictionary = Path(folder, "dictionary")  # both engines get the same pronunciations
@@ -83,15 +84,11 @@ def sphinx_detections(phrases, sentences):
         dictionary.write_text("".join(line for word in words for line in _entries(word)))
         keyphrases = Path(folder, "keyphrases")
         keyphrases.write_text("".join(f"{phrase} /{SPHINX_THRESHOLD}/\n" for phrase in phrases))
-        decoder = pocketsphinx.Decoder(
-            lm=None, dict=str(dictionary), kws=str(keyphrases), loglevel="FATAL"
-        )
+        sphinx = Sphinx(dict=str(dictionary), kws=str(keyphrases))
     detections = []
     for number, samples in enumerate(sentences):
-        decoder.start_utt()
-        decoder.process_raw((samples.clip(-1, 1) * 32767).astype("<i2").tobytes(), full_utt=True)
-        decoder.end_utt()
-        detections += [(found.word.strip(), number, found.prob) for found in decoder.seg() or ()]
+        sphinx.recognize(pcm(Audio(samples, RATE)))
+        detections += [(x.word.strip(), number, x.prob) for x in sphinx.decoder.seg() or ()]
     return detections
 
 
