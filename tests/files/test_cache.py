@@ -32,10 +32,11 @@ def test_only_a_dozen_are_kept_and_none_where_nothing_can_be_written(own_cache, 
     assert compiled(lambda: "built", 1, ()) == "built"
 
 
-def test_a_server_builds_only_once_if_nothing_can_be_kept(tmp_path, monkeypatch):
+def test_a_server_builds_once_in_its_own_process_if_nothing_can_be_kept(tmp_path, monkeypatch):
     (file := tmp_path / "file").touch()
     monkeypatch.setenv("ISOWORD_CACHE", str(file))
     with building_elsewhere():
+        assert compiled(os.getpid, 1, ()) == os.getpid()
         # It would fail to make the folder a second time.
         assert compiled(partial(os.mkdir, tmp_path / "built"), 1, ()) is None
     assert (tmp_path / "built").is_dir()
