@@ -17,6 +17,11 @@ def test_unlisted_words_are_rejected_and_right_answers_kept(script, speech, name
     assert kept >= least and accepted <= (0.07 if name == "commands" else 0.15)
 
 
+def test_enrolling_in_noise_lets_in_few_unlisted_words(script, speech):
+    accepted, kept = script("confidence").with_half_listed(speech, "noisy", enrollment=20)
+    assert kept >= 0.97 and accepted <= 0.055
+
+
 def test_the_small_model_rejects_as_it_did(script, speech):
     assert script("confidence").non_speech_accepted(speech, "noise", "small") <= 0.02
     accepted, kept = script("confidence").with_half_listed(speech, "commands", "small")

@@ -21,6 +21,8 @@ _FAR_BEHIND = -40.0  # log odds; also those of a word whose phones do not fit in
 # Either kind of model carries a word alone where it is this sure. So a taught word may still be
 # said as it is spelt, and an ordinary one survives noise that drowns its phones.
 _PHONES_ALONE, _CHAIN_ALONE = 2.0, 1.0
+_ORDINARY_CHAIN_ALONE = 3.0  # it also fits the word's rhymes, which the phones tell apart
+_UNLISTED_RIVAL = 0.5  # the weight of a better fit to one of the speaker's words that is not listed
 _WORST_PHONES = -3.0  # phones that were learnt from one take may fit the next very badly
 _CLEAR_FIT, _WORST_FIT = 2.0, -6.0  # log odds of an ordinary word's chain, beside unenrolled words
 # Learnt phones hardly tell a word from other talk, but they help to choose among the words.
@@ -78,6 +80,7 @@ class _Chained(NamedTuple):
     weight: float
     may_be_spelt: bool
     may_be_drowned: bool
+    has_unlisted_rival: bool
 
     def _mean(self, weight: float, phones: float) -> float:
         mean = weight * self.own + (1 - weight) * phones
@@ -94,8 +97,13 @@ class _Chained(NamedTuple):
     def odds(self) -> float:
         """That the clip is this word, once it has won."""
         mean = self._mean(self.weight, max(self.phones, _WORST_PHONES))
-        is_sure = self.may_be_drowned and self.own > _CHAIN_ALONE
-        return max(mean, self.own - _CHAIN_ALONE) if is_sure else mean
+        is_taught = self.weight >= TAUGHT
+        alone = self.own - (_CHAIN_ALONE if is_taught else _ORDINARY_CHAIN_ALONE)
+        if self.may_be_drowned and alone > 0:
+            return max(mean, alone)
+        if self.has_unlisted_rival and not is_taught:  # a taught word's mean heeds it enough
+            return mean + _UNLISTED_RIVAL * self.own
+        return mean
 
     @property
     def against_other_words(self) -> float:
@@ -119,8 +127,9 @@ def _chained(
     matches: WordMatches, places: Mapping[str, int], phones: np.ndarray, point: OperatingPoint
 ) -> Iterator[tuple[int, _Chained]]:
     own, chains = matches.odds() + point.chain_bonus, matches.chains
-    if label(chains.words[own.argmax()]) not in places:
-        own -= max(own.max(), 0)  # it is one of the speaker's words, but not a listed one
+    # The clip may be one of the speaker's words, but not a listed one.
+    if is_unlisted := bool(own.max() > 0) and label(chains.words[own.argmax()]) not in places:
+        own -= own.max()
     # A taught word's phones also fit its near neighbours, which only the chains tell apart.
     may_be_spelt = chains.weights < (1 if own.max() < _NO_CHAIN else TAUGHT)
     spelt = (may_be_spelt & point.either_alone).tolist()
@@ -128,4 +137,5 @@ def _chained(
     for text, n in chains.numbers.items():
         if (place := places.get(text)) is not None:
             odds = by_chain[n], by_phones[place]
-            yield place, _Chained(matches, n, *odds, weights[n], spelt[n], point.either_alone)
+            rules = spelt[n], point.either_alone, is_unlisted
+            yield place, _Chained(matches, n, *odds, weights[n], *rules)
