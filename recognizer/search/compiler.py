@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import count
 
 from recognizer.hmm.contexts import (
@@ -50,6 +50,7 @@ from recognizer.search.word_graph import END, START, WordGraph
 
 SHORTEST_SILENCE = 4  # frames, between two utterances
 _ASIDE, _ASIDE_PAUSE = 10, 7  # frames, at least: of an aside, and of each pause around it
+_SPELT_AT_ONCE = 500  # words; all of a house's would take 35 MB
 NO_WORDS = WordGraph(())
 
 
@@ -172,6 +173,10 @@ class _WordCompiler:
             if sources and part.own_states:
                 self._add_own_states(part, sources)
         plans = [(part, sources) for part, sources in plans if sources and not part.own_states]
+        for first in range(0, len(plans), _SPELT_AT_ONCE):
+            self._add_parts(plans[first : first + _SPELT_AT_ONCE])
+
+    def _add_parts(self, plans: list[tuple[_Part, dict[int, list[int]]]]) -> None:
         words = [(part.phones, tuple(sources), self._rights(part)) for part, sources in plans]
         spellings = spell(self._topology, words)
         for (part, sources), word in zip(plans, words, strict=True):
@@ -255,13 +260,14 @@ def _parts_of(
     topology: Topology, graph: WordGraph, own_words: Mapping[str, Sequence[OwnWord]]
 ) -> Iterator[_Part]:
     """A phrase's words become parts of their own, so that a pause may come between them."""
+    words_for = cache(partial(words_in, topology))
     for number, arc in enumerate(graph.arcs):
         chains = own_words.get(label(arc.word.text), ()) if arc.word and own_words else ()
         for chain in chains:
             yield _Part(arc.source, arc.target, ((SILENCE, 0, 0),), number, chain.states)
         has_phones = all(chain.has_phones for chain in chains)
         for pronunciation in arc.word.pronunciations if arc.word and has_phones else ():
-            words = words_in(topology, pronunciation)
+            words = words_for(pronunciation)
             source: Hashable = arc.source
             for word, left in zip(words, count(len(words) - 1, -1)):
                 target = (source, word) if left else arc.target

@@ -19,6 +19,7 @@ JUNCTION, QUIET, FREE_PHONE, FIRST_WORD, LATER_WORD, PAUSE = range(6)
 SILENCE_ENDED, PHONE_ENDED, NO_LABEL = range(-3, 0)
 # The junctions that every graph has. All of them lie outside any sentence.
 AT_START, AT_END, AFTER_SILENCE, AFTER_PHONE, AFTER_SENTENCE = range(5)
+_NO_NODE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,16 @@ class StateGraph:
 
 class GraphBuilder:
     def __init__(self) -> None:
-        self.kinds, self._states = [JUNCTION] * 5, [SILENCE] * 5
+        self._kinds, self._states = array("i", [JUNCTION] * 5), array("i", [SILENCE] * 5)
         self._links = array("i")  # three numbers each
         self._named: dict[Hashable, int] = {}
+        # Most nodes are the only one after their source. A name would take 25 times the memory.
+        self._first_after = array("i", [_NO_NODE] * 5)
 
     def junction(self, name: Hashable) -> int:
-        return self._named[name] if name in self._named else self._add(name, JUNCTION, SILENCE)
+        if name not in self._named:
+            self._named[name] = self._add((), JUNCTION, SILENCE)
+        return self._named[name]
 
     def run(self, sources: tuple[int, ...], states: Iterable[int], kind: int) -> int:
         """Add a chain of states after any of the sources, and return its last node.
@@ -48,12 +53,13 @@ class GraphBuilder:
         Chains that begin alike share their nodes, so a word list becomes a prefix tree.
         """
         for state in states:
-            # Most nodes have one source, and a number takes a third of a tuple's memory.
-            name = (sources, state) if len(sources) > 1 else sources[0] << 32 | int(state)
-            if (node := self._named.get(name)) is None:
-                node = self._add(name, kind, state)
-                for source in sources:
-                    self._links.extend((source, node, NO_LABEL))
+            node = self._first_after[sources[0]] if len(sources) == 1 else None
+            if node == _NO_NODE:
+                node = self._first_after[sources[0]] = self._add(sources, kind, state)
+            elif node is None or self._states[node] != state:
+                name = (sources, state) if node is None else sources[0] << 32 | int(state)
+                if (node := self._named.get(name)) is None:
+                    node = self._named[name] = self._add(sources, kind, state)
             sources = (node,)
         return sources[0]
 
@@ -61,15 +67,22 @@ class GraphBuilder:
         self._links.extend((source, target, label))
 
     def graph(self, words: WordGraph, exits: tuple[int, ...]) -> StateGraph:
+        """It ends the building."""
+        self._named.clear()
         links = np.frombuffer(self._links, np.int32).reshape(-1, 3)
-        links = links[np.lexsort(links.T[::-1])]
-        links = links[np.diff(links, axis=0, prepend=-1).any(axis=1)]  # each once
-        bounds = links[:, 0].searchsorted(np.arange(len(self.kinds) + 1))
-        kinds, states = np.array([self.kinds, self._states], np.int32)
+        links[:] = links[np.lexsort(links.T[::-1])]
+        is_new = np.ones(len(links), bool)
+        is_new[1:] = (links[1:] != links[:-1]).any(axis=1)
+        links = links[is_new]
+        kinds, states = (np.frombuffer(each, np.int32) for each in (self._kinds, self._states))
+        bounds = links[:, 0].searchsorted(np.arange(len(kinds) + 1, dtype=np.int32))
         return StateGraph(words, kinds, states, bounds, links, exits)
 
-    def _add(self, name: Hashable, kind: int, state: int) -> int:
-        self._named[name] = len(self.kinds)
-        self.kinds.append(kind)
+    def _add(self, sources: tuple[int, ...], kind: int, state: int) -> int:
+        node = len(self._kinds)
+        self._kinds.append(kind)
         self._states.append(state)
-        return self._named[name]
+        self._first_after.append(_NO_NODE)
+        for source in sources:
+            self._links.extend((source, node, NO_LABEL))
+        return node

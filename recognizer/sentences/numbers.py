@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from recognizer.errors import WordError
 from recognizer.lexicon.numbers import SCALES, cardinal
@@ -18,6 +19,9 @@ class Adds:
     """A mark. A number is the sum of those on its way."""
 
     amount: int | Fraction
+
+
+_adds = lru_cache(maxsize=1024)(Adds)  # a house uses a hundred amounts 50,000 times
 
 
 def add_numbers(
@@ -47,14 +51,14 @@ def _add_signed(
         ways = [f"point {cardinal(int(10 * fraction))[0]}"]
         ways += ["and a half"] if fraction == Fraction(1, 2) else []
         for way in ways:
-            chart.link(chart.after(whole, f" {way}", Adds(sign * fraction)), end)
+            chart.link(chart.after(whole, f" {way}", _adds(sign * fraction)), end)
 
 
 def _add_english(chart: Chart, source: int, end: int, numbers: Sequence[int], unit: int) -> None:
     """`numbers` rise, and each counts so many of `unit`, as 21 does in "twenty one thousand"."""
     if not numbers or numbers[-1] < 100:
         for number in numbers:
-            chart.link(chart.after(source, " ".join(cardinal(number)), Adds(number * unit)), end)
+            chart.link(chart.after(source, " ".join(cardinal(number)), _adds(number * unit)), end)
         return
     size, name = next(scale for scale in SCALES if numbers[-1] >= scale[0])
     _add_english(chart, source, end, _between(numbers, 0, size), unit)
@@ -66,7 +70,7 @@ def _add_english(chart: Chart, source: int, end: int, numbers: Sequence[int], un
         counted = chart.node()
         _add_english(chart, source, counted, alike, unit * size)
         if alike[0] == 1:
-            chart.link(chart.after(source, "a", Adds(unit * size)), counted)
+            chart.link(chart.after(source, "a", _adds(unit * size)), counted)
         named = chart.after(counted, f" {name} ")
         if rests[0] == 0:
             chart.link(named, end)
@@ -100,4 +104,4 @@ def _add_spelt_out(
     for number in (whole + part for whole in wholes for part in parts):
         spelt = engine.format_number(number if isinstance(number, int) else float(number))
         for text in dict.fromkeys(spelt.text_by_ruleset.values()):
-            chart.link(chart.after(source, text.replace("-", " "), Adds(number)), end)
+            chart.link(chart.after(source, text.replace("-", " "), _adds(number)), end)
