@@ -52,7 +52,7 @@ def add_spot(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    with brief_job():  # opening a model tries it on three frames
+    with brief_job():  # opening a model file tries it on three frames
         recognizer = build_recognizer(options)
     if options.labels or options.out:
         return write_labels(recognizer, options)

@@ -130,6 +130,8 @@ class Network:
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = 4  # the library prints nothing
         session = onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+        session.disable_fallback()
+        session._model_bytes = None  # a copy of 8 MB, which it keeps to fall back on
         return session, [session.get_outputs()[0].name, *layers]
 
     def __reduce__(self) -> tuple:

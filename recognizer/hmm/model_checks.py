@@ -58,6 +58,8 @@ def check_model(model: AcousticModel) -> None:
     require(min(loops.min(), 1 - loops.max()) > 0, "it holds an impossible probability")
     for stream in model.feature_streams:
         _check_stream(stream, states)
+        if not model.is_bundled:  # whose network may then wait for a clip, since it takes 60 MB
+            _try_stream(stream)
 
 
 def _check_stream(stream: FeatureStream, states: int) -> None:
@@ -96,9 +98,14 @@ def _check_stream(stream: FeatureStream, states: int) -> None:
     for space in (stream.speaker_space, stream.merged_space):
         if space is not None:
             check_space(space, stream)
+
+
+def _try_stream(stream: FeatureStream) -> None:
+    front_end = stream.front_end
     with np.errstate(all="ignore"):
-        silence = front_end.features_of_power(np.zeros((3, bins), np.float32))
-        require(bool(np.isfinite(stream.observe(silence)).all()), "its features are not finite")
+        power = np.zeros((3, front_end.mel_bank.shape[1]), np.float32)
+        observations = stream.observe(front_end.features_of_power(power))
+    require(bool(np.isfinite(observations).all()), "its features are not finite")
 
 
 def gives_finite_scores(model: AcousticModel) -> bool:

@@ -67,7 +67,7 @@ def bundled_model_with(fingerprint: object) -> AcousticModel | None:
 def _bundled_model(name: str) -> AcousticModel:
     called = "the bundled model" if name == DEFAULT_MODEL else f"the {name} model"
     archive = open_archive(FOLDER / f"{name}.model", "model", MODEL_VERSION, mapped=True)
-    return replace(unpack_model(archive), name=called, is_bundled=True)
+    return replace(unpack_model(archive, is_bundled=True), name=called)
 
 
 def save_model(model: AcousticModel, path: PathLike) -> None:
@@ -96,7 +96,7 @@ def pack_model(model: AcousticModel, precision: type) -> tuple[dict[str, Any], d
     return header, arrays | shared
 
 
-def unpack_model(archive: Archive) -> AcousticModel:
+def unpack_model(archive: Archive, *, is_bundled: bool = False) -> AcousticModel:
     header, arrays = archive.header, archive.arrays
     with archive.interpreting():
         phones = tuple(map(str, header["phones"]))
@@ -107,7 +107,7 @@ def unpack_model(archive: Archive) -> AcousticModel:
             _linked(own) if "stored_in" in own else unpack_stream(own, arrays, f"stream.{number}.")
             for number, own in enumerate(header.get("more_streams", ()), 1)
         ]
-        model = AcousticModel(topology, tuple(streams), name=archive.name)
+        model = AcousticModel(topology, tuple(streams), name=archive.name, is_bundled=is_bundled)
         check_model(model)
     return model
 
