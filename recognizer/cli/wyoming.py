@@ -68,13 +68,13 @@ def run(options: Namespace) -> int:
 
 def _services(options: Namespace) -> "Services":
     from recognizer.wyoming.services import Services
-    from recognizer.wyoming.warm_up import compile_graph, compiling_elsewhere, warm_up
+    from recognizer.wyoming.warm_up import compiling_elsewhere, prepare, warm_up
 
     commands = None
     # numba is loaded last, once another process has compiled its kernels.
     with brief_job(), compiling_elsewhere() if options.sentences else nullcontext():
         if has_a_list(options):
-            compile_graph(commands := build_recognizer(options))
+            prepare(commands := build_recognizer(options))
             wake = commands.with_words(options.wake) if options.wake else None
         else:
             options.words = options.wake

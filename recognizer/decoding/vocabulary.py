@@ -86,6 +86,9 @@ class Vocabulary(ABC):
         """Equal for texts that count as the same answer. None if the text cannot be one."""
         return label(text) if label(text) in self._labels else None
 
+    def prepare(self) -> None:  # noqa: B027
+        """Do now what the first clip would wait for."""
+
     def state_graph(self, filler: Filler) -> StateGraph:
         """Compiled on first use: a short clip of a listed word needs none."""
         if filler not in self._state_graphs:

@@ -3,25 +3,26 @@
 import gc
 import os
 import pickle
-import signal
-import threading
 import time
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
+from io import BytesIO
 from pathlib import Path
 from typing import Any, TypeVar
 
 from recognizer.errors import IsowordError
 from recognizer.files.disk import write_atomically
 from recognizer.files.identity import code_in, digest
+from recognizer.runtime.helper_process import meanwhile
 
 Built = TypeVar("Built")
 
 _WORTH_KEEPING = 0.3  # seconds of work
 _MOST_KEPT = 12
+_CHECKSUM = b"%10d\n"
 _PACKAGE = Path(__file__).parents[1]
 _is_elsewhere = ContextVar("is_elsewhere", default=False)
 
@@ -42,7 +43,8 @@ def compiled(build: Callable[[], Built], inputs: object, packages: tuple[str, ..
     with suppress(Exception):  # it is not there, or is damaged
         return _load(path)
     if _is_elsewhere.get() and _is_writable(path.parent):
-        _in_another_process(partial(_keep, build, path))
+        with meanwhile(partial(_build_and_keep, build, path, 0)):
+            pass
         with suppress(Exception):  # it could not be kept
             return _load(path)
     return _build_and_keep(build, path, _WORTH_KEEPING)
@@ -77,6 +79,16 @@ def _load(path: Path) -> Any:
         return pickle.load(file)
 
 
+def _with_checksum(built: object) -> memoryview:
+    """A line for the checksum, which is filled in afterwards, and the pickle."""
+    file = BytesIO()
+    start = file.write(_CHECKSUM % 0)
+    pickle.dump(built, file, protocol=5)
+    data = file.getbuffer()
+    data[:start] = _CHECKSUM % zlib.crc32(data[start:])
+    return data
+
+
 def _build_and_keep(build: Callable[[], Built], path: Path, least_seconds: float) -> Built:
     began, was_collecting = time.process_time(), gc.isenabled()
     gc.disable()  # looking for garbage among a million new tuples is much of the work
@@ -87,38 +99,8 @@ def _build_and_keep(build: Callable[[], Built], path: Path, least_seconds: float
             gc.enable()
     if time.process_time() - began >= least_seconds:
         with suppress(IsowordError, OSError):  # the next start is only slower
-            data = pickle.dumps(built, protocol=5)
-            write_atomically(path, b"%d\n" % zlib.crc32(data) + data)
+            write_atomically(path, _with_checksum(built))
             by_age = sorted(path.parent.glob("*.compiled"), key=os.path.getmtime)
             for old in by_age[:-_MOST_KEPT]:
                 old.unlink()
     return built
-
-
-def _keep(build: Callable[[], object], path: Path) -> None:
-    """It returns nothing, since a result would be copied twice on its way between processes."""
-    _build_and_keep(build, path, 0)
-
-
-def _in_another_process(work: Callable[[], None]) -> None:
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    with (
-        suppress(BrokenExecutor, OSError),
-        ProcessPoolExecutor(1, get_context("spawn"), _live_with_parent) as process,
-    ):
-        process.submit(work).result()
-
-
-def _live_with_parent() -> None:
-    """Ctrl-C is the parent's to handle, and this process must not outlast a kill."""
-    from multiprocessing import parent_process
-
-    def watch() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

@@ -61,7 +61,7 @@ def read_bytes(path: PathLike, *, limit: int, error: type[IsowordError]) -> byte
     return data
 
 
-def write_atomically(path: PathLike, data: bytes) -> None:
+def write_atomically(path: PathLike, data: bytes | memoryview) -> None:
     """Write a file so that a kill or a full disk leaves either the old one or the new one."""
     require_writable(path)
     try:
@@ -92,7 +92,7 @@ def clear_temporary_files(target: Path) -> None:
             stale.unlink()
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, data: bytes | memoryview) -> None:
     if not target.parent.exists():
         target.parent.mkdir(parents=True, exist_ok=True)
     temporary = beside(target, f"{os.urandom(4).hex()}.tmp")

@@ -71,6 +71,10 @@ class Household(Vocabulary):
         arcs = (replace(arc, word=arc.word and by_text[arc.word.text]) for arc in graph.arcs)
         return replace(graph, arcs=tuple(arcs))
 
+    def prepare(self) -> None:
+        for each in self._finder, *self.members.values():
+            each.prepare()
+
     def decode(self, clip: ObservedClip) -> Hypothesis | None:
         return self._finder.decode(clip)
 

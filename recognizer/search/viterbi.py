@@ -170,7 +170,7 @@ class Viterbi:
         done = first
         while done < end:
             if len(self._records) < self._used + len(graph.kinds):
-                self._make_room()
+                self.make_room()
             done, self._count, self._used, gained = _pass_tokens(
                 scores.values,
                 scores.rows,
@@ -195,7 +195,7 @@ class Viterbi:
             record = previous.item(record)
         return self._records.take(np.array(chain[::-1], int), axis=0)
 
-    def _make_room(self) -> None:
+    def make_room(self) -> None:
         """Drop the records that no live path leads through."""
         is_live = np.zeros(self._used + 1, bool)  # the last stands for NO_RECORD
         is_live[self.tokens[2]] = True

@@ -48,6 +48,9 @@ class SentenceSet(Vocabulary):
     def word_graph(self) -> WordGraph:
         return self.grammar.graph(self.words)
 
+    def prepare(self) -> None:
+        _ = self._search
+
     def decode(self, clip: ObservedClip) -> SentenceHypothesis | None:
         scorer, nat = ClipScorer(self.model, clip), self.model.first_stream.calibrated.nat
         scores = scorer.exact().under_best(WORST_FRAME * nat)

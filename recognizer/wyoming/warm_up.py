@@ -1,11 +1,6 @@
-"""Getting ready, so that no client waits for the kernels, the networks or a graph.
-
-Run as a program, it only fills numba's cache.
-"""
+"""Getting ready, so that no client waits for the kernels, the networks or a graph."""
 
 import os
-import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -16,25 +11,29 @@ from recognizer.data import FOLDER
 from recognizer.files.cache import building_elsewhere, cache_folder
 from recognizer.files.identity import digest, file_identity
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.runtime.helper_process import meanwhile
 from recognizer.runtime.memory import return_freed_memory
-from recognizer.search.compiler import Filler
+from recognizer.search.compiler import phone_loop
+from recognizer.search.viterbi import UNPRUNED, Viterbi
 from recognizer.wyoming.cut_commands import prefix_doubts
 
 _RATE = 16000
 _BURST = np.append(np.zeros(1600), np.sin(np.arange(48000)))
 
 
-def compile_graph(commands: Recognizer) -> None:
+def prepare(commands: Recognizer) -> None:
+    """Build their graph and its tables. That loads neither the network nor numba."""
     return_freed_memory()
-    if commands.vocabulary.intents:
-        commands.vocabulary.state_graph(Filler.SILENCE)
+    commands.vocabulary.prepare()
+    prefix_doubts("turn on", commands.vocabulary)
 
 
 def warm_up(commands: Recognizer | None, wake: Recognizer | None = None) -> None:
     return_freed_memory()
     if commands:
         commands.recognize(_BURST, rate=_RATE)
-        prefix_doubts("turn on", commands.vocabulary)
+        topology = commands.vocabulary.model.topology
+        Viterbi(phone_loop(topology), topology, UNPRUNED).make_room()  # as a long search will
     if wake:
         wake.recognize(_BURST[:8000], rate=_RATE)
         list(wake.recognize_all(_BURST[:8000], rate=_RATE, spot=True))
@@ -55,20 +54,13 @@ def _kernels_compiling() -> Iterator[None]:
     if (done := cache_folder() / f"kernels-{digest(install)}").exists():
         yield
         return
-    quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    with subprocess.Popen([sys.executable, "-m", __name__], **quiet) as compiler:  # type: ignore[call-overload]
-        try:
-            yield
-            compiler.wait()  # if it has failed, this process compiles them
-        finally:
-            compiler.kill()
+    with meanwhile(_compile_kernels):
+        yield
     with suppress(OSError):
         done.parent.mkdir(parents=True, exist_ok=True)
         done.touch()
 
 
-if __name__ == "__main__":
-    _wake = Recognizer(["hello"], model="small")
-    warm_up(_commands := _wake.with_words(sentences=FOLDER / "demo" / "sentences.yaml"), _wake)
-    # In a long clip the search runs out of room, as it soon does in a house's graph.
-    _commands.recognize(np.random.default_rng(0).normal(size=20 * _RATE), rate=_RATE)
+def _compile_kernels() -> None:
+    wake = Recognizer(["hello"], model="small")
+    warm_up(wake.with_words(sentences=FOLDER / "demo" / "sentences.yaml"), wake)

@@ -35,6 +35,7 @@ from recognizer.home.house import read_house
 from recognizer.sentences.more_wordings import english_intents
 
 RATE, CHUNK = 16000, 640  # bytes: 20 ms
+SIZES = "pss", "rss"  # only Linux has the first
 WAKE = "hey computer"
 VOICES = ("slt", "rms", "awb", "kal16")
 COMMANDS = (
@@ -120,20 +121,25 @@ def serving(house_file, folder):
 
 @contextmanager
 def memory_of_all():
-    """Gives a list of samples, in megabytes, of the server and the processes that it starts."""
+    """Gives a function that describes the peak of the server and the processes that it starts."""
     import psutil
 
     samples, stopped = [], threading.Event()
 
     def watch():
-        while not stopped.wait(0.2):
+        while not stopped.wait(0.1):
             with suppress(psutil.Error):
                 processes = psutil.Process().children(recursive=True)
-                samples.append(sum(each.memory_info().rss for each in processes) / 1e6)
+                sizes = [each.memory_full_info() for each in processes]
+                samples.append([sum(getattr(x, kind, x.rss) for x in sizes) for kind in SIZES])
+
+    def peak():
+        shown = "{:.0f} MB, or {:.0f} if each counts the pages that they share"
+        return shown.format(*np.max(samples, axis=0) / 1e6)
 
     threading.Thread(target=watch, daemon=True).start()
     try:
-        yield samples
+        yield peak
     finally:
         stopped.set()
 
@@ -206,8 +212,7 @@ def measure_renaming(address, house, folder):
         house.write_text(text.replace("Desk Lamp", name), "utf-8")
         began = time.perf_counter()
         while name not in asyncio.run(transcribe(address, command))[0]:
-            delays.append(asyncio.run(transcribe(address, other))[1])
-            time.sleep(0.3)
+            delays += [asyncio.run(transcribe(address, other))[1] for _ in range(5)]
             if time.perf_counter() - began > 60:
                 sys.exit(f"{name} was not taken up within a minute")
         waits.append(time.perf_counter() - began)
@@ -228,18 +233,18 @@ def main():
         house = Path(shutil.copyfile(cases / "house.yaml", folder / "house.yaml"))
         if options.entities:
             large_house(house, house, options.entities)
-        with memory_of_all() as samples, serving(house, folder) as (_, seconds, megabytes):
+        with memory_of_all() as peak, serving(house, folder) as (_, seconds, megabytes):
             print(f"the first start: {seconds:.1f} s, {megabytes():.0f} MB", end="; ")
-            print(f"with the processes that compile: {max(samples):.0f} MB")
+            print(f"with the processes that compile: {peak()}")
         with serving(house, folder) as (address, seconds, megabytes):
             print(f"a later start: {seconds:.1f} s, {megabytes():.0f} MB")
             measure_clips(address, Assist(house), cases, talk)
             measure_wake_words(address, Assist(house), folder)
             print(f"the peak after all of those: {megabytes():.0f} MB")
-            with memory_of_all() as samples:
+            with memory_of_all() as peak:
                 measure_renaming(address, house, folder)
             print(f"the peak after those too: {megabytes():.0f} MB", end="; ")
-            print(f"with the process that compiles: {max(samples):.0f} MB")
+            print(f"with the process that compiles: {peak()}")
 
 
 if __name__ == "__main__":
