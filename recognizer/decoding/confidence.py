@@ -51,7 +51,8 @@ def confidences(hypothesis: Hypothesis, point: OperatingPoint = WORD_LIST) -> np
     if odds is None:
         odds, speech, frames = _judged(hypothesis, point)
     listed = logistic(point.steepness * (odds - point.caution))
-    return calibration.posteriors(hypothesis.scores, frames) * (listed * speech)
+    share = listed * speech * hypothesis.coverage
+    return calibration.posteriors(hypothesis.scores, frames) * share
 
 
 def phone_odds(

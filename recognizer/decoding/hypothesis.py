@@ -20,6 +20,7 @@ class Hypothesis:
     odds: float | None = None
     # and where each of the best candidate's taught words begins and ends, as shares of the clip.
     own_spans: tuple[tuple[float, ...], ...] = ()
+    coverage: float = 1.0  # the candidates' share of all that may be said, by probability
 
     @cached_property
     def best(self) -> int:

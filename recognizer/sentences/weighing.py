@@ -31,7 +31,9 @@ from recognizer.sentences.rivals import Sentence
 _TRUE_WORD, _FOR_NOISE = 1.8, 1.5
 _MINOR_WORD = 3.0  # one that changes nothing only has to be no other, longer word
 _CLOSE_RIVAL, _RIVAL_STEEPNESS = 0.15, 8.0  # a sentence that leads by less is a guess
+_BARE_MAJORITY = 0.05  # and so is one that leads all its rivals together by less
 _BY_CHANCE, _SKIP_WORD = 0.8, 0.8
+_FOR_TWICE_THE_WORDS, _FEW_WORDS = 0.5, 5
 _IMPOSSIBLE = -20.0
 _LARGE_GRAMMAR = 1500, 5000  # arcs: from where that chance counts, and where it does in full
 # These are in frames.
@@ -76,7 +78,10 @@ def weighed(
     scores = np.array([each.path.score for each in found])
     behind, posteriors = -calibration.log_odds(scores, _WORD), calibration.posteriors(scores, _WORD)
     by_rival = SENTENCE.caution + _RIVAL_STEEPNESS * (behind - _CLOSE_RIVAL)
-    by_rival[behind < 1e-3] = np.inf  # no threshold could part sentences that sound the same
+    is_alike = behind < 1e-3  # no threshold could part sentences that sound the same
+    by_rival[is_alike] = np.inf
+    lead = -math.log(_odds_against(behind[~is_alike]) + 1e-30)
+    by_majority = SENTENCE.caution + _RIVAL_STEEPNESS * (lead - _BARE_MAJORITY)
 
     def confidence_of(slot: str, places: range) -> float:
         value = best.meaning.slots[slot]
@@ -90,19 +95,32 @@ def weighed(
         scores * math.sqrt(len(states) / _WORD),
         scorer,
         lambda _: states,
-        odds=float(min(whole, *by_word, *by_rival)),
+        odds=float(min(whole, by_majority, *by_word, *by_rival)),
         own_spans=tuple(own_spans),
+        coverage=float(np.exp(-behind).sum()) / (1 + _odds_against(behind[1:])),
         meanings=tuple(each.meaning for each in found),
         texts=tuple(best.path.texts),
         slots={slot: confidence_of(slot, places) for slot, places in best.meaning.places.items()},
     )
 
 
+def _odds_against(behind: np.ndarray) -> float:
+    """The odds that any of the rivals is right, from the log odds (rivals,) by which they trail.
+
+    Each differs in about one word, so several may be right at once.
+    """
+    return float(np.prod(1 + np.exp(-behind))) - 1
+
+
 def _chance_fit(path: Path, arcs: int) -> float:
-    """Log odds. In a large grammar some sentence fits any talk, above all with skip words."""
+    """Log odds. In a large grammar some sentence fits any talk, above all with skip words.
+
+    In a small one, a long sentence seldom fits by chance.
+    """
     skip_words = sum(arc.source == arc.target for arc in path.spoken)
     largeness = np.interp(math.log(arcs), np.log(_LARGE_GRAMMAR), (0, 1))
-    return float(largeness) * (_BY_CHANCE + _SKIP_WORD * skip_words)
+    for_length = _FOR_TWICE_THE_WORDS * math.log2(max(len(path.spoken) / _FEW_WORDS, 1))
+    return float(largeness * (_BY_CHANCE + _SKIP_WORD * skip_words) - (1 - largeness) * for_length)
 
 
 def _odds_of_asides(path: Path, model: AcousticModel) -> float:

@@ -19,7 +19,9 @@ LONGEST = 13  # symbols
 
 
 def row(length):
-    return "{symbol}" if length == 1 else f"{{symbol}} [{row(length - 1)}]"
+    """Each symbol has a slot of its own, or only the last would matter."""
+    symbol = f"{{symbol:place{length}}}"
+    return symbol if length == 1 else f"{symbol} [{row(length - 1)}]"
 
 
 def shares(speech, model=None):
