@@ -106,4 +106,5 @@ def test_commands_are_heard_through_poor_microphones_and_over_a_television(scrip
 
 
 def test_letters_and_numbers_in_a_row_are_mostly_all_right(script, speech):
-    assert script("spelling").shares(speech)[0] >= 72
+    right, wrong = script("spelling").shares(speech)
+    assert right >= 72 and wrong <= 15

@@ -1,7 +1,7 @@
 """How sure a sentence and each of its slots are.
 
-Three things must hold. No rival sentence is as good. Each word that matters was really said, and
-not some other sound in its place. And the clip is speech that the sentence explains as a whole.
+Three things must hold. It is likelier than its rival sentences together. Each word that matters was
+really said, and not some other sound in its place. And the sentence explains the speech as a whole.
 """
 
 import math
@@ -33,7 +33,7 @@ _MINOR_WORD = 3.0  # one that changes nothing only has to be no other, longer wo
 _CLOSE_RIVAL, _RIVAL_STEEPNESS = 0.15, 8.0  # a sentence that leads by less is a guess
 _BARE_MAJORITY = 0.05  # and so is one that leads all its rivals together by less
 _BY_CHANCE, _SKIP_WORD = 0.8, 0.8
-_FOR_TWICE_THE_WORDS, _FEW_WORDS = 0.5, 5
+_WITHOUT_PAUSES = 0.4  # words fit better alone than with the pauses that the calibration heard
 _IMPOSSIBLE = -20.0
 _LARGE_GRAMMAR = 1500, 5000  # arcs: from where that chance counts, and where it does in full
 # These are in frames.
@@ -62,7 +62,7 @@ def weighed(
     alone = Hypothesis(candidates[:1], np.array([best.path.score]), scorer, lambda _: states)
     whole = _odds_of_asides(best.path, scorer.model)
     if states.any():
-        whole = min(whole, phone_odds(alone, SENTENCE, None if is_tied.all() else is_tied))
+        whole = min(whole, _odds_of_fit(alone, is_tied))
     whole -= _chance_fit(best.path, arcs)
 
     check = PhoneCheck.of(scorer.model.topology, scorer.stream, tied, best.path.frames)
@@ -104,6 +104,13 @@ def weighed(
     )
 
 
+def _odds_of_fit(alone: Hypothesis, is_tied: np.ndarray) -> float:
+    """Log odds. A pause that fits badly holds speech, if the model takes noises for silence."""
+    if alone.scorer.stream.knows_noises:
+        return phone_odds(alone, SENTENCE, None if is_tied.all() else is_tied)
+    return phone_odds(alone, SENTENCE, alone.path != SILENCE) - _WITHOUT_PAUSES
+
+
 def _odds_against(behind: np.ndarray) -> float:
     """The odds that any of the rivals is right, from the log odds (rivals,) by which they trail.
 
@@ -113,14 +120,10 @@ def _odds_against(behind: np.ndarray) -> float:
 
 
 def _chance_fit(path: Path, arcs: int) -> float:
-    """Log odds. In a large grammar some sentence fits any talk, above all with skip words.
-
-    In a small one, a long sentence seldom fits by chance.
-    """
+    """Log odds. In a large grammar some sentence fits any talk, above all with skip words."""
     skip_words = sum(arc.source == arc.target for arc in path.spoken)
     largeness = np.interp(math.log(arcs), np.log(_LARGE_GRAMMAR), (0, 1))
-    for_length = _FOR_TWICE_THE_WORDS * math.log2(max(len(path.spoken) / _FEW_WORDS, 1))
-    return float(largeness * (_BY_CHANCE + _SKIP_WORD * skip_words) - (1 - largeness) * for_length)
+    return float(largeness) * (_BY_CHANCE + _SKIP_WORD * skip_words)
 
 
 def _odds_of_asides(path: Path, model: AcousticModel) -> float:

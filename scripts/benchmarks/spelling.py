@@ -12,8 +12,8 @@ from recognizer import Recognizer
 from recognizer.files.manifest import read_manifest
 from recognizer.lexicon.numbers import cardinal
 
-# The corpus has addresses, dates and names spelt out, and these ten words for editing them.
-EDITING = ["enter", "erase", "go", "help", "no", "repeat", "rubout", "start", "stop", "yes"]
+# The corpus has addresses, dates and names spelt out, and words for editing them.
+BEFORE_A_ROW, ALONE = "[enter|erase|rubout]", "(go|help|no|repeat|start|stop|yes)"
 NUMERALS = {word for number in (*range(102), 1000) for word in cardinal(number)}
 LONGEST = 13  # symbols
 
@@ -26,10 +26,10 @@ def row(length):
 
 def shares(speech, model=None):
     """In %: right and accepted, and wrong but accepted."""
-    symbols = sorted({*ascii_lowercase, *NUMERALS, *EDITING, "oh"})
+    symbols = sorted({*ascii_lowercase, *NUMERALS, "oh"})
     templates = {
         "language": "en",
-        "intents": {"Row": {"data": [{"sentences": [row(LONGEST)]}]}},
+        "intents": {"Row": {"data": [{"sentences": [f"{BEFORE_A_ROW} {row(LONGEST)}", ALONE]}]}},
         "lists": {"symbol": {"values": symbols}},
     }
     with tempfile.TemporaryDirectory() as folder:

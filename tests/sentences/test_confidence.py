@@ -48,6 +48,12 @@ def test_alternatives_mean_something_else_and_share_the_confidence(listener):
     assert len({each.word.split()[1] for each in alternatives}) == len(alternatives)
 
 
+def test_doubts_about_two_words_multiply(listener):
+    sums = listener("{digit:a} plus {digit:b}", values=["two", "too", "six"])
+    assert hear(sums, ["six", "plus", "two"]).confidence == pytest.approx(0.5, abs=0.03)
+    assert hear(sums, ["two", "plus", "two"]).confidence == pytest.approx(0.25, abs=0.03)
+
+
 @pytest.mark.parametrize(
     "words",
     [["whiskey", "six", "plus", "two"], ["six", "plus", "hello", "two"]],

@@ -104,3 +104,9 @@ def test_coffee_orders_in_kitchen_noise_are_understood_and_talk_is_refused(scrip
     assert measure.accepted(listener, speech / "talk", every=6) <= 0.02
     listed, unlisted = measure.without_some_drinks(speech)
     assert listed >= 0.95 and unlisted <= 0.42
+
+
+@pytest.mark.corpus
+def test_noise_in_the_pauses_does_not_make_the_small_model_refuse_orders(script, speech):
+    listener = Recognizer(sentences=speech / "orders" / "sentences.yaml", model="small")
+    assert np.mean([right for _, right in script("orders").orders(listener, speech)]) >= 0.83
