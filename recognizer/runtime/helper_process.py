@@ -8,11 +8,11 @@ import pickle
 import signal
 import subprocess
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from recognizer.runtime.memory import return_freed_memory
+from recognizer.runtime.orphans import exit_when_orphaned
 
 
 @contextmanager
@@ -23,7 +23,7 @@ def meanwhile(work: Callable[[], object]) -> Iterator[None]:
     """
     try:
         helper = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -45,19 +45,10 @@ def meanwhile(work: Callable[[], object]) -> Iterator[None]:
         helper.communicate()
 
 
-def _end_with(parent: int) -> None:
-    """The pipe closes even if the parent is killed."""
-    os.read(parent, 1)
-    os._exit(1)
-
-
-def _help() -> None:
+def _help(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    exit_when_orphaned(parent)
     work, errors, sys.stdout = pickle.load(sys.stdin.buffer), sys.stdout.buffer, sys.stderr
-    # On Windows, SciPy cannot load while a thread reads standard input itself.
-    parent = os.dup(sys.stdin.fileno())
-    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     return_freed_memory()
     try:
         work()
@@ -67,4 +58,4 @@ def _help() -> None:
 
 
 if __name__ == "__main__":
-    _help()
+    _help(int(sys.argv[1]))

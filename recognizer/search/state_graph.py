@@ -57,6 +57,7 @@ class GraphBuilder:
             if node == _NO_NODE:
                 node = self._first_after[sources[0]] = self._add(sources, kind, state)
             elif node is None or self._states[node] != state:
+                # A number takes a third of a tuple's memory.
                 name = (sources, state) if node is None else sources[0] << 32 | int(state)
                 if (node := self._named.get(name)) is None:
                     node = self._named[name] = self._add(sources, kind, state)

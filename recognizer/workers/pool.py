@@ -1,18 +1,15 @@
 """One `map` for parallel work: joblib on this machine, or Dask on a cluster."""
 
-import ctypes
 import os
 import sys
-import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
-from functools import cache
 from importlib.util import find_spec
 
 from recognizer.errors import ConfigError, WorkerError
+from recognizer.runtime.orphans import exit_when_orphaned
 from recognizer.workers.interface import Item, Output, Workers, run_on_one_thread
 
 
@@ -63,23 +60,5 @@ def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Itera
 
 def _run_for(parent: int, function: Callable[[Item], Output], item: Item) -> Output:
     if os.getpid() != parent:
-        _exit_when_orphaned(parent if sys.platform == "win32" else os.getppid())
+        exit_when_orphaned(parent if sys.platform == "win32" else os.getppid())
     return run_on_one_thread(function, item)
-
-
-@cache
-def _exit_when_orphaned(parent: int) -> None:
-    """A killed run must not leave workers behind, writing beside the run that resumes it."""
-
-    def watch() -> None:
-        if sys.platform == "win32":  # there an orphan keeps its parent's id
-            system, synchronize, forever = ctypes.windll.kernel32, 0x100000, -1
-            handle = system.OpenProcess(synchronize, False, parent)
-            if not handle or system.WaitForSingleObject(handle, forever) != 0:
-                return
-        else:
-            while os.getppid() == parent:
-                time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

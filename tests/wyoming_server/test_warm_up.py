@@ -2,7 +2,6 @@ import subprocess
 import sys
 
 import pytest
-from recognizer.data import FOLDER
 
 from recognizer import Recognizer, enroll
 from recognizer.wyoming.warm_up import compiling_elsewhere, prepare
@@ -22,20 +21,19 @@ with brief_job():
     prepare(Recognizer(sentences=sys.argv[1]))
 print({"numba", "onnxruntime"} & set(sys.modules))
 """
-DEMO = FOLDER / "demo"
 
 
-def test_preparing_loads_neither_the_network_nor_numba():
+def test_preparing_loads_neither_the_network_nor_numba(demo):
     """They would take their memory while other processes compile."""
-    command = [sys.executable, "-c", PREPARING, DEMO / "sentences.yaml"]
+    command = [sys.executable, "-c", PREPARING, demo / "sentences.yaml"]
     assert subprocess.check_output(command, text=True) == "set()\n"
 
 
 @pytest.mark.parametrize("members", [0, 2])
-def test_no_clip_waits_for_a_graph_once_the_commands_are_prepared(members, monkeypatch):
-    clip = DEMO / "test" / "tomorrow.flac"
+def test_no_clip_waits_for_a_graph_once_the_commands_are_prepared(demo, members, monkeypatch):
+    clip = demo / "test" / "tomorrow.flac"
     speakers = [enroll([(clip, "tomorrow")])] * members if members else None
-    prepare(commands := Recognizer(sentences=DEMO / "sentences.yaml", speaker=speakers))
+    prepare(commands := Recognizer(sentences=demo / "sentences.yaml", speaker=speakers))
     monkeypatch.setattr("recognizer.decoding.vocabulary.cached_graph", None)
     assert commands.recognize(clip).word == "tomorrow"
 
